@@ -1,0 +1,1 @@
+"""Factory layout on real drawings."""

@@ -1,0 +1,1 @@
+"""Shapely work that solvers and importers share. Knows nothing of files or search."""

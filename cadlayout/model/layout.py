@@ -1,0 +1,61 @@
+"""Where everything is."""
+
+from dataclasses import dataclass, replace
+
+from cadlayout.model.machine import Machine
+from cadlayout.model.transform import XY, Move
+
+
+@dataclass(frozen=True)
+class Conveyor:
+    """Cell centres in order of travel. A lead has None for the line's start or end point."""
+
+    source: str | None
+    target: str | None
+    cells: tuple[XY, ...]
+
+
+@dataclass(frozen=True)
+class Route:
+    """The way of one flow: the outlet, the aisle centre line, the inlet.
+
+    The first and the last leg are the stubs, even where they have no length.
+    """
+
+    source: str
+    target: str
+    trips: float
+    path: tuple[XY, ...]
+
+
+@dataclass(frozen=True)
+class Aisle:
+    """A straight piece of centre line, and the trips that it carries."""
+
+    start: XY
+    end: XY
+    load: float = 0.0
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Every machine of the project, with the conveyors, routes and aisles between them."""
+
+    machines: tuple[Machine, ...] = ()
+    conveyors: tuple[Conveyor, ...] = ()
+    routes: tuple[Route, ...] = ()
+    aisles: tuple[Aisle, ...] = ()
+
+    def machine(self, name: str) -> Machine:
+        for machine in self.machines:
+            if machine.name == name:
+                return machine
+        raise KeyError(name)
+
+    def _moved(self, move: Move) -> "Layout":
+        return Layout(
+            tuple(machine._moved(move) for machine in self.machines),
+            tuple(replace(conveyor, cells=move.points(conveyor.cells)) for conveyor in self.conveyors),
+            tuple(replace(route, path=move.points(route.path)) for route in self.routes),
+            tuple(replace(a, start=move.point(a.start), end=move.point(a.end)) for a in self.aisles),
+        )

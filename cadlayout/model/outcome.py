@@ -1,0 +1,80 @@
+"""What solvers, the checker and a whole run give back."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from cadlayout.model.layout import Layout
+from cadlayout.model.project import Project
+from cadlayout.model.transform import XY
+
+
+@dataclass(frozen=True)
+class Violation:
+    """A rule that is broken, and where. `subjects` are the machines concerned."""
+
+    kind: str
+    message: str
+    at: XY
+    subjects: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A solver's layouts, best first. If it found no valid one: how far it got, and why, in `failures`."""
+
+    layouts: tuple[Layout, ...]
+    failures: tuple[Violation, ...] = ()
+    lower_bound: float | None = None
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The checker's findings. `terms` add up to the cost; `metrics` are figures that cost nothing."""
+
+    violations: tuple[Violation, ...] = ()
+    terms: Mapping[str, float] = field(default_factory=dict)
+    metrics: Mapping[str, float] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def cost(self) -> float:
+        return sum(self.terms.values())
+
+    def __add__(self, other: "Verdict") -> "Verdict":
+        def added(left: Mapping[str, float], right: Mapping[str, float]) -> dict[str, float]:
+            return {key: left.get(key, 0) + right.get(key, 0) for key in {**left, **right}}
+
+        return Verdict(
+            self.violations + other.violations,
+            added(self.terms, other.terms),
+            added(self.metrics, other.metrics),
+            self.warnings + other.warnings,
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    """A checked layout and the run that made it."""
+
+    project: Project = field(repr=False)
+    layout: Layout = field(repr=False)
+    command: str
+    method: str | None
+    seed: int
+    seconds: float
+    terms: Mapping[str, float]
+    metrics: Mapping[str, float]
+    violations: tuple[Violation, ...]
+    warnings: tuple[str, ...]
+    lower_bound: float | None = None
+    baseline: "Outcome | None" = field(default=None, repr=False)
+    alternatives: tuple["Outcome", ...] = field(default=(), repr=False)
+
+    @property
+    def valid(self) -> bool:
+        return not self.violations
+
+    @property
+    def cost(self) -> float:
+        return sum(self.terms.values())

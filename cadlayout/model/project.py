@@ -1,0 +1,119 @@
+"""A problem to solve: the hall, its machines, and what moves between them."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
+from pathlib import Path
+
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from cadlayout.model.errors import InputError, suggest
+from cadlayout.model.layout import Layout
+from cadlayout.model.machine import Machine
+from cadlayout.model.settings import AisleSettings, LineSettings
+from cadlayout.model.transform import Move
+
+
+@dataclass(frozen=True)
+class Plant:
+    """The hall, in metres. Walls and obstacles are holes in `floor`.
+
+    Aisles may cross `keep_out`; machines may not stand there. `angle` is how far the building's axes are
+    turned against the drawing's, in degrees anticlockwise.
+    """
+
+    floor: BaseGeometry
+    _: KW_ONLY
+    keep_out: BaseGeometry = field(default_factory=shapely.Polygon)
+    angle: float = 0.0
+
+    def __post_init__(self) -> None:
+        kind = getattr(self.floor, "geom_type", None)
+        if kind not in ("Polygon", "MultiPolygon") or self.floor.is_empty or not self.floor.is_valid:
+            raise InputError("The floor must be a valid shapely polygon with an area.")
+
+    def _moved(self, move: Move) -> "Plant":
+        # Rounding in a turn can make rings cross where they only touched.
+        floor, keep_out = (
+            shapely.make_valid(move.shape(area), method="structure", keep_collapsed=False)
+            for area in (self.floor, self.keep_out)
+        )
+        return replace(self, floor=floor, keep_out=keep_out, angle=self.angle + move.angle)
+
+
+@dataclass(frozen=True)
+class Flow:
+    """Trips from one machine's outlet to another's inlet. `cost` weights each metre that they travel."""
+
+    source: str
+    target: str
+    trips: float = 1.0
+    cost: float = 1.0
+
+    def __post_init__(self) -> None:
+        if not (0 <= self.trips < math.inf and 0 <= self.cost < math.inf):
+            raise InputError(
+                f'Flow from "{self.source}" to "{self.target}": give trips and cost of 0 or more.'
+            )
+
+
+@dataclass(frozen=True)
+class Project:
+    """All that a command needs. Flows between the same two machines are added up."""
+
+    plant: Plant
+    machines: Sequence[Machine] = ()
+    flows: Sequence[Flow] = ()
+    _: KW_ONLY
+    aisles: AisleSettings = field(default_factory=AisleSettings)
+    line: LineSettings | None = None
+    warnings: Sequence[str] = ()
+    # The conveyors, routes and aisles that the drawing holds. Its machines are not used.
+    _drawn: Layout = field(default=Layout(), repr=False)
+    # The drawing to write into, which only the DXF package looks into.
+    _drawing: object = field(default=None, repr=False, compare=False)
+    # Every file that was read, the project file first.
+    _inputs: tuple[Path, ...] = field(default=(), repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "machines", tuple(self.machines))
+        names = Counter(machine.name for machine in self.machines)
+        for name, count in names.items():
+            if count > 1:
+                raise InputError(f'{count} machines are named "{name}". Give each a name of its own.')
+        users = [("A flow", name) for flow in self.flows for name in (flow.source, flow.target)]
+        users += [("The line", name) for name in (self.line.machines if self.line else ())]
+        for user, name in users:
+            if name not in names:
+                raise InputError(f'{user} names "{name}", which is no machine. {suggest(name, names)}')
+        object.__setattr__(self, "flows", _added_up(self.flows))
+
+    @property
+    def layout(self) -> Layout:
+        """The layout as drawn."""
+        return replace(self._drawn, machines=tuple(self.machines))
+
+    def _moved(self, move: Move) -> "Project":
+        layout = self.layout._moved(move)
+        line = self.line
+        if line:
+            ends = {"start": line.start and move.point(line.start), "end": line.end and move.point(line.end)}
+            line = line.model_copy(update=ends)
+        return replace(
+            self, plant=self.plant._moved(move), machines=layout.machines, line=line, _drawn=layout
+        )
+
+
+def _added_up(flows: Sequence[Flow]) -> tuple[Flow, ...]:
+    by_pair: dict[tuple[str, str], Flow] = {}
+    for flow in flows:
+        if flow.trips == 0 or flow.source == flow.target:
+            continue
+        pair = (flow.source, flow.target)
+        if earlier := by_pair.get(pair):
+            trips = earlier.trips + flow.trips
+            flow = Flow(*pair, trips, (earlier.trips * earlier.cost + flow.trips * flow.cost) / trips)
+        by_pair[pair] = flow
+    return tuple(by_pair.values())

@@ -1,0 +1,58 @@
+"""The rules and prices of each problem, which solvers and the checker both read."""
+
+from typing import Annotated, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from cadlayout.model.units import METRES, quantity
+
+
+def _metres(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError('give a length, such as 1.5 or "8 ft"')
+    return quantity(value, METRES) if isinstance(value, str) else value
+
+
+Coordinate = Annotated[float, BeforeValidator(_metres)]
+Length = Annotated[Coordinate, Field(ge=0)]
+Price = Annotated[float, Field(ge=0)]
+Position = tuple[Coordinate, Coordinate]
+
+
+class Settings(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+class AisleSettings(Settings):
+    """The `[aisles]` table of a project file."""
+
+    width: Length = 2.0
+    reach: Length = 1.0
+    area_cost: Price = 20.0
+    travel_cost: Price = 1.0
+    turn_cost: Price = 5.0
+    connected: bool = True
+
+
+class LineSettings(Settings):
+    """The `[line]` table of a project file."""
+
+    machines: Annotated[tuple[str, ...], Field(min_length=1)]
+    buffers: tuple[Annotated[int, Field(ge=1)], ...] = ()
+    cell: Annotated[Coordinate, Field(gt=0)] = 0.5
+    start: Position | None = None
+    end: Position | None = None
+    bend_cost: Price = 0.1
+    lead_cost: Price = 0.5
+
+    @model_validator(mode="after")
+    def _one_buffer_between_neighbours(self) -> Self:
+        if len(self.buffers) != len(self.machines) - 1:
+            raise ValueError(
+                f"{len(self.machines)} machines need {len(self.machines) - 1} buffers, "
+                f"but {len(self.buffers)} are given"
+            )
+        for name in self.machines:
+            if self.machines.count(name) > 1:
+                raise ValueError(f'"{name}" is in the line twice; name each machine once')
+        return self

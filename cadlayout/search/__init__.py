@@ -1,0 +1,1 @@
+"""What solvers share: compilation, budgets, workers, random numbers and GA selection."""

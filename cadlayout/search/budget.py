@@ -1,0 +1,108 @@
+"""How long a search may run, and the workers that spend that time."""
+
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field, replace
+from typing import TypeVar
+
+from cadlayout.search.kernel import clock
+from cadlayout.search.random import stream
+
+Found = TypeVar("Found")
+
+_BATCH_SECONDS = 0.02
+
+
+@dataclass
+class Watch:
+    """What a running search tells the outside, and how the outside stops it."""
+
+    stage: str = "Preparing"
+    done: float = 0.0
+    stop: threading.Event = field(default_factory=threading.Event)
+
+
+@dataclass(frozen=True)
+class Budget:
+    """A limit in seconds from `started`, in iterations per worker, both, or neither."""
+
+    seconds: float | None = None
+    iterations: int | None = None
+    seed: int = 0
+    workers: int = 1
+    watch: Watch = field(default_factory=Watch)
+    started: float = field(default_factory=clock)
+
+    @property
+    def seconds_left(self) -> float | None:
+        return None if self.seconds is None else max(0.0, self.started + self.seconds - clock())
+
+    @property
+    def spent(self) -> bool:
+        """Whether time is up, or the user has stopped the run."""
+        return self.watch.stop.is_set() or self.seconds_left == 0
+
+    def share(self, fraction: float) -> "Budget":
+        """A budget that starts now, with this fraction of the time left and of the iterations."""
+        left = self.seconds_left
+        return replace(
+            self,
+            seconds=None if left is None else left * fraction,
+            iterations=None if self.iterations is None else max(1, round(self.iterations * fraction)),
+            started=clock(),
+        )
+
+    def or_iterations(self, iterations: int) -> "Budget":
+        """This budget, or `iterations` if it has no limit: a run then ends by itself, and repeats exactly."""
+        if self.seconds is None and self.iterations is None:
+            return replace(self, iterations=iterations)
+        return self
+
+
+class Worker:
+    """One of the independent searches of a run."""
+
+    def __init__(self, budget: Budget, index: int = 0) -> None:
+        self.budget = budget
+        self.index = index
+        self.rng = stream(budget.seed, index)
+
+    def batches(self, size: int, share: float = 1.0) -> Iterator[tuple[int, float]]:
+        """Yield how many iterations to run next, and how much is done (0 to 1), until `share` is spent.
+
+        `size` should take some milliseconds. It adapts to the machine's speed only where iterations are
+        not counted, so that counted runs repeat exactly.
+        """
+        budget = self.budget.share(share)
+        if budget.seconds is None and budget.iterations is None:
+            raise ValueError("A search needs a limit: call Budget.or_iterations first.")
+        count = 0
+        while not budget.spent and count != budget.iterations:
+            began = clock()
+            done = (began - budget.started) / budget.seconds if budget.seconds else 0.0
+            if budget.iterations is not None:
+                done = max(done, count / budget.iterations)
+                size = min(size, budget.iterations - count)
+            if self.index == 0:
+                budget.watch.done = done
+            yield size, min(done, 1.0)
+            count += size
+            if budget.iterations is None and budget.seconds:
+                wanted = min(_BATCH_SECONDS, budget.seconds / 100)
+                size = size * 2 if clock() - began < wanted / 2 else size
+                size = max(1, size // 2) if clock() - began > wanted * 2 else size
+
+
+def run_workers(search: Callable[[Worker], Found], budget: Budget, stage: str) -> list[Found]:
+    """Run `search` once per worker, side by side, and give what each found in the workers' order."""
+    budget.watch.stage, budget.watch.done = stage, 0.0
+    workers = [Worker(budget, index) for index in range(budget.workers)]
+    if len(workers) == 1:
+        return [search(workers[0])]
+    with ThreadPoolExecutor(len(workers)) as pool:
+        try:
+            return list(pool.map(search, workers))
+        except BaseException:
+            budget.watch.stop.set()
+            raise

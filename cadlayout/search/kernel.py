@@ -1,0 +1,121 @@
+"""Compiling inner loops, keeping them on disk, and a clock that stops meanwhile."""
+
+import getpass
+import hashlib
+import inspect
+import os
+import tempfile
+import threading
+import time
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile `function` on first use. It may not allocate: its caller passes in all scratch arrays.
+
+    Without allocation numba needs no reference counts, which would otherwise be updated for every array
+    of a NamedTuple at every call.
+    """
+    return _compiled(function)
+
+
+def inline_kernel(function: Function) -> Function:
+    """A small `kernel` that is built into each caller, and that Python never calls itself."""
+    return _compiled(function, forceinline=True, no_cpython_wrapper=True)
+
+
+def _compiled(function: Function, **options: bool) -> Function:
+    folder = _cache_folder(Path(inspect.getfile(function)).parent)
+    users_folder = numba.config.CACHE_DIR  # type: ignore[attr-defined]
+    numba.config.CACHE_DIR = str(folder or "")  # type: ignore[attr-defined]
+    try:
+        jit: Any = numba.njit
+        options |= {"cache": folder is not None, "nogil": True, "no_cfunc_wrapper": True, "_nrt": False}
+        return cast(Function, jit(error_model="numpy", **options)(function))
+    finally:
+        numba.config.CACHE_DIR = users_folder  # type: ignore[attr-defined]
+
+
+@cache
+def _cache_folder(package: Path) -> Path | None:
+    """A writable folder named after the package's kernels.
+
+    numba notices a change only in a kernel's own file, not in the kernels that it calls.
+    """
+    digest = hashlib.sha256()
+    for file in sorted({*package.glob("*.py"), *Path(__file__).parent.glob("*.py")}):
+        text = file.read_bytes()
+        if b"kernel\ndef " in text or b"(NamedTuple)" in text:
+            digest.update(text)
+    for root in (_users_cache, _temporary_cache):
+        try:
+            folder = root() / f"{package.name}-{digest.hexdigest()[:16]}"
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except (OSError, RuntimeError, KeyError):
+            continue
+        return folder
+    return None
+
+
+def _users_cache() -> Path:
+    for variable in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "LOCALAPPDATA"):
+        if os.environ.get(variable):
+            return Path(os.environ[variable]) / "cadlayout"
+    return Path.home() / ".cache" / "cadlayout"
+
+
+def _temporary_cache() -> Path:
+    user = os.getuid() if hasattr(os, "getuid") else getpass.getuser()
+    folder = Path(tempfile.gettempdir()) / f"cadlayout-{user}"
+    folder.mkdir(mode=0o700, exist_ok=True)
+    if isinstance(user, int) and folder.lstat().st_uid != user:
+        raise PermissionError(f"{folder} belongs to another user, and code is loaded from it")
+    return folder
+
+
+class _Stopwatch(event.Listener):
+    """Adds up the time during which any thread is inside one kind of numba event."""
+
+    def __init__(self, kind: str) -> None:
+        self._lock = threading.Lock()
+        self._since = self._total = 0.0
+        self.depth = 0
+        event.register(kind, self)
+
+    def on_start(self, _: event.Event) -> None:
+        with self._lock:
+            if self.depth == 0:
+                self._since = time.monotonic()
+            self.depth += 1
+
+    def on_end(self, _: event.Event) -> None:
+        with self._lock:
+            self.depth -= 1
+            if self.depth == 0:
+                self._total += time.monotonic() - self._since
+
+    def time_outside(self) -> float:
+        with self._lock:
+            return (self._since if self.depth else time.monotonic()) - self._total
+
+
+_compiling_or_loading = _Stopwatch("numba:compiler_lock")
+_compiling = _Stopwatch("numba:compile")
+
+
+def clock() -> float:
+    """Seconds from an arbitrary start, not counting compilation."""
+    return _compiling_or_loading.time_outside()
+
+
+def is_compiling() -> bool:
+    return _compiling.depth > 0
