@@ -1,0 +1,128 @@
+"""What an earlier run left in a drawing, so that our output is valid input.
+
+Geometry is read from the entities themselves, so edits made in CAD count. Only what geometry cannot say
+(names, trips, which entities make up a machine) is a note in XDATA, and only on entities of our own.
+"""
+
+import json
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import Any
+from urllib.parse import quote, unquote
+
+from ezdxf.entities.dxfgfx import DXFGraphic
+from ezdxf.entities.line import Line
+from ezdxf.entities.lwpolyline import LWPolyline
+from ezdxf.entities.polyline import Polyline
+from ezdxf.math import Vec3
+from ezdxf.path import make_path
+
+from cadlayout.dxf.drawing import Drawing, model_space
+from cadlayout.model import XY, Aisle, Conveyor, InputError, Layout, Route
+
+APPLICATION = "CADLAYOUT"
+FORMAT = 1
+
+CONVEYOR_LAYER = "CL-CONVEYOR"
+AISLE_LAYER = "CL-AISLE"
+AXIS_LAYER = "CL-AISLE-AXIS"
+FLOW_LAYER = "CL-FLOW"
+LABEL_LAYER = "CL-LABEL"
+OUR_LAYERS = (CONVEYOR_LAYER, AISLE_LAYER, AXIS_LAYER, FLOW_LAYER, LABEL_LAYER)
+
+# CAD allows 16 kB of XDATA on an entity, and 255 bytes in a string.
+HANDLES_PER_NOTE = 500
+_STRING_LENGTH = 250
+_STRING, _HANDLE, _INTEGER = 1000, 1005, 1070
+_CURVES = ("LINE", "LWPOLYLINE", "POLYLINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE")
+_FLATTENING_METRES = 0.02
+
+
+@dataclass(frozen=True)
+class Stored:
+    """`groups` gives the handles of each machine's entities. `layout` has no machines."""
+
+    groups: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    layout: Layout = field(default_factory=Layout)
+    warnings: tuple[str, ...] = ()
+
+
+def attach_note(entity: DXFGraphic, note: Mapping[str, object], handles: Iterable[str] = ()) -> None:
+    # Percent-encoding keeps names clear of code pages and of the escapes that CAD gives a meaning to.
+    text = quote(json.dumps(note, separators=(",", ":"), ensure_ascii=False), safe='{}":,')
+    strings = [(_STRING, text[at : at + _STRING_LENGTH]) for at in range(0, len(text), _STRING_LENGTH)]
+    entity.set_xdata(APPLICATION, [(_INTEGER, FORMAT), *strings, *((_HANDLE, each) for each in handles)])
+
+
+def read_stored(drawing: Drawing) -> Stored:
+    """The machine groups, conveyors, routes and aisles on our layers, in metres."""
+    entities = list(model_space(drawing.document))
+    present = {entity.dxf.handle for entity in entities}
+    groups: dict[str, dict[str, None]] = {}
+    conveyors, routes, aisles, warnings = [], [], [], []
+    for entity in entities:
+        layer = layer_of(entity)
+        if layer not in OUR_LAYERS:
+            continue
+        place = f"{entity.dxftype()} {entity.dxf.handle} on layer {layer}"
+        try:
+            note = _note(entity)
+            if layer == LABEL_LAYER and "machine" in note:
+                handles = [each for each in _values(entity, _HANDLE) if each in present]
+                if handles:
+                    groups.setdefault(note["machine"], {}).update(dict.fromkeys(handles))
+            elif layer == CONVEYOR_LAYER and note:
+                cells = () if note.get("empty") else _vertices(entity, drawing.scale)
+                conveyors.append(Conveyor(note["from"], note["to"], cells))
+            elif layer == FLOW_LAYER and note:
+                path = _vertices(entity, drawing.scale)
+                routes.append(Route(note["from"], note["to"], float(note["trips"]), path))
+            elif layer == AXIS_LAYER and entity.dxftype() in _CURVES:
+                legs = pairwise(_vertices(entity, drawing.scale))
+                aisles += [Aisle(a, b, float(note.get("load", 0))) for a, b in legs if note or a != b]
+            elif layer == AXIS_LAYER:
+                warnings.append(f"{place} is not read as an aisle. Draw aisles as lines or polylines.")
+        except (KeyError, TypeError, ValueError) as error:
+            raise InputError(
+                f"{drawing.path}: the data on {place} is damaged, or is from a newer cadlayout. "
+                "Delete that entity, or upgrade."
+            ) from error
+    return Stored(
+        {name: tuple(handles) for name, handles in groups.items()},
+        Layout((), tuple(conveyors), tuple(routes), tuple(aisles)),
+        tuple(warnings),
+    )
+
+
+def layer_of(entity: DXFGraphic) -> str:
+    """The layer in capitals; empty for an entity of a kind that ezdxf does not know."""
+    return str(entity.dxf.layer).upper() if entity.dxf.is_supported("layer") else ""
+
+
+def _values(entity: DXFGraphic, code: int) -> Iterator[Any]:
+    return (tag.value for tag in entity.get_xdata(APPLICATION) if tag.code == code)
+
+
+def _note(entity: DXFGraphic) -> dict[str, Any]:
+    if not entity.has_xdata(APPLICATION):
+        return {}
+    if list(_values(entity, _INTEGER)) != [FORMAT]:
+        raise ValueError("unknown format")
+    return dict(json.loads(unquote("".join(_values(entity, _STRING)))))
+
+
+def _vertices(entity: DXFGraphic, scale: float) -> tuple[XY, ...]:
+    """Straight line work keeps every vertex, also a repeated one; curves are flattened."""
+    points: list[Vec3]
+    if entity.dxftype() == "POINT":
+        points = [entity.dxf.location]
+    elif isinstance(entity, Line):
+        points = [entity.dxf.start, entity.dxf.end]
+    elif isinstance(entity, LWPolyline) and not (entity.has_arc or entity.is_closed):
+        points = list(entity.vertices_in_wcs())
+    elif isinstance(entity, Polyline) and not (entity.has_arc or entity.is_closed):
+        points = list(entity.points_in_wcs())
+    else:
+        points = list(make_path(entity).flattening(_FLATTENING_METRES / scale))
+    return tuple((float(point.x * scale), float(point.y * scale)) for point in points)
