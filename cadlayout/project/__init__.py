@@ -1,0 +1,1 @@
+"""From a project file, its drawing and its tables to the model."""

@@ -1,0 +1,129 @@
+"""The project file: its settings, the files that it names, and errors that point into it."""
+
+import re
+import tomllib
+from pathlib import Path
+from typing import Any, get_args
+
+from pydantic import BaseModel, ValidationError
+
+from cadlayout.model import InputError, suggest
+from cadlayout.project.schema import ProjectTables
+from cadlayout.tables.text import read_text
+
+_FILE_NAME = "project.toml"
+_TABLE_HEAD = re.compile(r"\s*\[+\s*([^\]]*?)\s*\]+\s*(#.*)?")
+_REMEDIES = {
+    "model_type": "write it as a table: its name in square brackets, and its keys on the lines below",
+    "tuple_type": "give a list in square brackets",
+    "string_type": "give text in quotes",
+    "string_too_short": "give the name of a file",
+    "string_pattern_mismatch": "give the name of a file",
+    "bool_parsing": "give true or false",
+    "bool_type": "give true or false",
+    "float_parsing": "give a number",
+    "float_type": "give a number",
+    "finite_number": "give a finite number",
+    "int_parsing": "give a whole number",
+    "int_type": "give a whole number",
+    "int_from_float": "give a whole number",
+    "greater_than": "give more than {gt:g}",
+    "greater_than_equal": "give {ge:g} or more",
+    "too_long": "give {max_length} values",
+    "too_short": "give at least {min_length}",
+}
+
+
+class ProjectFile:
+    """A project file that has been read. `inputs` and `warnings` grow as its other files are opened."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = _located(path)
+        self.inputs = [self.path.resolve()]
+        self.warnings: list[str] = []
+        self._text = read_text(self.path, self.warnings)
+        try:
+            self.tables = ProjectTables.model_validate(tomllib.loads(self._text))
+        except tomllib.TOMLDecodeError as error:
+            raise InputError(
+                f"{self.path}: this is not valid TOML: {error}. Write each key once, text in straight "
+                'quotes ("hall.dxf"), numbers with a decimal point, and paths with forward slashes.'
+            ) from error
+        except ValidationError as error:
+            # A mistyped key also makes the right one go missing; the slip is the thing to report.
+            problem = min(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
+            raise self._explained(dict(problem)) from error
+
+    def error(self, table: str, key: str | None, message: str) -> InputError:
+        line = self._line_of(table, key) or self._line_of(table, None)
+        place = f"{self.path}, line {line}" if line else str(self.path)
+        return InputError(f"{place}: [{table}]{f' {key}' if key else ''}: {message}")
+
+    def input(self, table: str, key: str) -> Path | None:
+        """The file that a key names, if the key is given."""
+        name = getattr(getattr(self.tables, table), key)
+        if name is None:
+            return None
+        path = self.path.parent / name.replace("\\", "/")
+        if not path.is_file():
+            beside = [
+                other.name for other in path.parent.glob("*") if other.suffix.lower() == path.suffix.lower()
+            ]
+            hint = f" {suggest(path.name, sorted(beside))}" if beside else ""
+            raise self.error(
+                table, key, f"there is no file {path}. Give its path from the project's folder.{hint}"
+            )
+        self.inputs.append(path.resolve())
+        return path
+
+    def _line_of(self, table: str, key: str | None) -> int | None:
+        current = None
+        for number, line in enumerate(self._text.split("\n"), 1):
+            if head := _TABLE_HEAD.fullmatch(line):
+                current, found = head[1], None
+            elif "=" in line:
+                found = line.partition("=")[0].strip(" \t\"'")
+            else:
+                continue
+            if (current, found) in ((table, key), (None, f"{table}.{key}" if key else table)):
+                return number
+        return None
+
+    def _explained(self, problem: dict[str, Any]) -> InputError:
+        table, key, item = (*problem["loc"], None, None)[:3]
+        kind, context = problem["type"], problem.get("ctx", {})
+        if kind == "extra_forbidden":
+            return self.error(table, key, _unknown(table, key))
+        if kind == "missing":
+            message = "this key is missing. Add it" if item is None else "the list is too short. Add a value"
+        elif kind == "value_error":
+            message = str(context["error"])
+        else:
+            remedy = _REMEDIES[kind].format(**context) if kind in _REMEDIES else problem["msg"]
+            message = f"{problem['input']!r} does not fit; {remedy}"
+        return self.error(table, key, message if message.endswith((".", "?")) else f"{message}.")
+
+
+def _located(path: Path) -> Path:
+    if path.is_dir():
+        path = path / _FILE_NAME
+    if not path.is_file():
+        raise InputError(f"{path}: there is no such file. Give a {_FILE_NAME} or the folder that holds it.")
+    if path.suffix.lower() in (".dxf", ".dwg", ".csv", ".xlsx"):
+        raise InputError(f"{path}: this is no project file. Name it in a {_FILE_NAME}, and give that.")
+    return path
+
+
+def _keys(table: str) -> list[str]:
+    annotation = ProjectTables.model_fields[table].annotation
+    model: type[BaseModel] = next(iter(get_args(annotation)), annotation)
+    return list(model.model_fields)
+
+
+def _unknown(table: str, key: str | None) -> str:
+    tables = list(ProjectTables.model_fields)
+    if homes := [f"[{other}]" for other in tables if (key or table) in _keys(other)]:
+        return f"unknown key here. Move it to {' or '.join(homes)}."
+    if key is None:
+        return f"unknown table. {suggest(table, tables)}"
+    return f"unknown key. {suggest(key, _keys(table))}"

@@ -1,0 +1,145 @@
+"""Reads a project and all the files that it names."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache, partial
+from os import PathLike
+from pathlib import Path
+
+import shapely
+
+from cadlayout.dxf.drawing import Drawing, open_drawing
+from cadlayout.dxf.machines import read_block, read_machines
+from cadlayout.dxf.plant import read_plant
+from cadlayout.dxf.stored import read_stored
+from cadlayout.model import Flow, InputError, Layout, LineSettings, Machine, Plant, Project
+from cadlayout.project.file import ProjectFile
+from cadlayout.project.machines import join_machines
+from cadlayout.tables.delimited import read_csv
+from cadlayout.tables.flows import parse_flows
+from cadlayout.tables.machines import MachineRow, parse_machines
+from cadlayout.tables.names import Names
+from cadlayout.tables.routings import parse_routings, routing_flows
+
+
+def load(path: str | PathLike[str], drawing: str | PathLike[str] | None = None) -> Project:
+    """Read a project.toml, or the one in a folder. `drawing` is read in place of the project's own."""
+    file = ProjectFile(Path(path))
+    rows = _machine_rows(file)
+    hall = _open_hall(file, drawing)
+    library_path = file.input("machines", "library")
+    library = open_drawing(library_path, None, None) if library_path else None
+    drawings = [opened for opened in (library, hall) if opened is not None]
+
+    plant = _plant(file, hall)
+    drawn, stored_layout = _as_drawn(file, hall)
+    machines = join_machines(
+        drawn,
+        rows,
+        block=cache(partial(_block, drawings)),
+        floor=plant.floor,
+        clearance=file.tables.machines.clearance,
+        warnings=file.warnings,
+    )
+    names = Names(machine.name for machine in machines)
+    flows, line = _flows(file, names), _line(file, names)
+    named = {name for flow in flows if flow.trips for name in (flow.source, flow.target)}
+    named.update((row.name for row in rows), line.machines if line else ())
+    return Project(
+        plant,
+        [machine if machine.name in named else replace(machine, fixed=True) for machine in machines],
+        flows,
+        aisles=file.tables.aisles,
+        line=line,
+        warnings=(*file.warnings, *(warning for opened in drawings for warning in opened.warnings)),
+        _drawn=stored_layout,
+        _drawing=hall,
+        _inputs=tuple(file.inputs),
+    )
+
+
+def _open_hall(file: ProjectFile, replacement: str | PathLike[str] | None) -> Drawing | None:
+    settings = file.tables.plant
+    if replacement is None:
+        path = file.input("plant", "drawing")
+    else:
+        path = Path(replacement)
+        if not path.is_file():
+            raise InputError(f"{path}: there is no such drawing. Give its path from the working folder.")
+        file.inputs.append(path.resolve())
+        # The drawing that was replaced is still the user's, and must not be overwritten either.
+        if settings.drawing:
+            file.inputs.append((file.path.parent / settings.drawing).resolve())
+    return open_drawing(path, settings.units, settings.window) if path else None
+
+
+def _plant(file: ProjectFile, hall: Drawing | None) -> Plant:
+    settings = file.tables.plant
+    if hall is not None:
+        return read_plant(hall, settings.outline, settings.walls, settings.obstacles, settings.keep_out)
+    if settings.size is None:
+        raise file.error("plant", None, 'there is no hall. Give drawing = "hall.dxf" or size = [40, 25].')
+    if unused := sorted(settings.model_fields_set - {"size"}):
+        raise file.error(
+            "plant", unused[0], "this key needs a drawing. Remove it, or give one in place of size."
+        )
+    return Plant(shapely.box(0, 0, *settings.size))
+
+
+def _as_drawn(file: ProjectFile, hall: Drawing | None) -> tuple[list[Machine], Layout]:
+    if hall is None:
+        return [], Layout()
+    stored = read_stored(hall)
+    return read_machines(hall, file.tables.machines.layers, stored.groups), stored.layout
+
+
+def _block(drawings: Sequence[Drawing], name: str) -> Machine:
+    """The block from the first drawing that has it."""
+    errors = []
+    for drawing in drawings:
+        try:
+            return read_block(drawing, name)
+        except InputError as error:
+            errors.append(error)
+    if errors:
+        raise errors[0]
+    raise InputError(f'no drawing holds the block "{name}". Name one as library in [machines].')
+
+
+def _machine_rows(file: ProjectFile) -> list[MachineRow]:
+    path = file.input("machines", "table")
+    if path is None:
+        return []
+    grid = read_csv(path)
+    rows = parse_machines(grid)
+    file.warnings += grid.warnings
+    return rows
+
+
+def _flows(file: ProjectFile, names: Names) -> list[Flow]:
+    flows = []
+    if path := file.input("flows", "table"):
+        grid = read_csv(path)
+        flows += parse_flows(grid, names)
+        file.warnings += grid.warnings
+    if path := file.input("flows", "routings"):
+        grid = read_csv(path)
+        flows += routing_flows(parse_routings(grid, names))
+        file.warnings += grid.warnings
+    return flows
+
+
+def _line(file: ProjectFile, names: Names) -> LineSettings | None:
+    """The line, with its machines spelled as the drawing or the machines table spells them."""
+    line = file.tables.line
+    if line is None:
+        return None
+    machines = []
+    for written in line.machines:
+        name = names.find(written)
+        if name is None:
+            raise file.error("line", "machines", names.unknown(written))
+        if name in machines:
+            raise file.error("line", "machines", f'"{name}" is in the line twice. Name each machine once.')
+        machines.append(name)
+    return line.model_copy(update={"machines": tuple(machines)})

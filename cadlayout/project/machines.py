@@ -1,0 +1,114 @@
+"""Joins the machines of the drawing with the rows of the machines table."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from cadlayout.model import XY, InputError, Machine, Move, Port, suggest
+from cadlayout.tables.machines import MachineRow
+from cadlayout.tables.names import Names
+
+_DOCK_SNAP = 1.0
+# A snapped dock goes this far inside the floor, so that rounding cannot leave it outside.
+_DOCK_INSET = 1e-6
+_CENTRE_TOLERANCE = 0.05
+
+
+def join_machines(
+    drawn: Sequence[Machine],
+    rows: Sequence[MachineRow],
+    *,
+    block: Callable[[str], Machine],
+    floor: BaseGeometry,
+    clearance: float,
+    warnings: list[str],
+) -> list[Machine]:
+    """The table's machines in its order, then the other drawn ones. `block` reads a block by its name."""
+    claims = _claims(drawn, rows)
+    machines = []
+    for row in rows:
+        if row.name in claims:
+            machine = drawn[claims[row.name]]
+        elif row.has_shape:
+            machine = _placed(_shape(row, block), row)
+        elif row.position:
+            machine = _dock(row.name, row.position, floor, warnings)
+        else:
+            raise row.cell.error(
+                f'no drawn machine is named "{row.name}". Give it a block, length and width, or the x, y '
+                f"where it stands; or use a drawn name. {suggest(row.name, (other.name for other in drawn))}"
+            )
+        usual = 0.0 if machine.is_dock else clearance
+        own = usual if row.clearance is None else row.clearance
+        machines.append(replace(machine, name=row.name, fixed=row.fixed or machine.is_dock, clearance=own))
+    claimed = set(claims.values())
+    return machines + [
+        replace(m, clearance=clearance) for index, m in enumerate(drawn) if index not in claimed
+    ]
+
+
+def _claims(drawn: Sequence[Machine], rows: Sequence[MachineRow]) -> dict[str, int]:
+    """For each row that means a drawn machine, by name or else by position, that machine's index."""
+    indices = {machine.name: index for index, machine in enumerate(drawn)}
+    names, exact = Names(indices), {row.name for row in rows}
+    owners: dict[int, MachineRow] = {}
+    for row in rows:
+        name = names.find(row.name)
+        if name is not None and (name == row.name or name not in exact):
+            index: int | None = indices[name]
+        else:
+            index = _standing_at(row.position, drawn) if row.position and not row.has_shape else None
+        if index is None:
+            continue
+        if owner := owners.get(index):
+            raise row.cell.error(
+                f'"{row.name}" and "{owner.name}" in row {owner.cell.row} are the same drawn machine. '
+                "Remove one row, or give it the x, y of another machine."
+            )
+        owners[index] = row
+    return {row.name: index for index, row in owners.items()}
+
+
+def _standing_at(position: XY, drawn: Sequence[Machine]) -> int | None:
+    footprints = [machine.footprint for machine in drawn]
+    covering = shapely.intersects(footprints, shapely.Point(position)).nonzero()[0].tolist() if drawn else []
+    # The centre of an L or a U lies outside it.
+    centred = [
+        i for i, machine in enumerate(drawn) if math.dist(machine.centre, position) <= _CENTRE_TOLERANCE
+    ]
+    return min(covering or centred, key=lambda index: footprints[index].area, default=None)
+
+
+def _shape(row: MachineRow, block: Callable[[str], Machine]) -> Machine:
+    if row.size:
+        length, width = row.size
+        return Machine(row.name, shapely.box(-length / 2, -width / 2, length / 2, width / 2))
+    try:
+        return block(str(row.block))
+    except InputError as error:
+        raise row.cell.error(str(error)) from error
+
+
+def _placed(machine: Machine, row: MachineRow) -> Machine:
+    if row.fixed and row.position is None:
+        raise row.cell.error(f'"{row.name}" is fixed but stands nowhere. Give its x and y, or do not fix it.')
+    turned = machine._moved(Move(row.rotation))
+    if row.position is None:
+        return replace(turned, placed=False)
+    return replace(turned._moved(Move.between(turned.centre, row.position)), placed=True)
+
+
+def _dock(name: str, position: XY, floor: BaseGeometry, warnings: list[str]) -> Machine:
+    point = shapely.Point(position)
+    distance = floor.distance(point)
+    if distance > _DOCK_INSET:
+        where = f'"{name}" at {position[0]:g}, {position[1]:g} is a dock {distance:.2f} m off the floor'
+        if distance <= _DOCK_SNAP:
+            position = shapely.shortest_line(floor.buffer(-_DOCK_INSET), point).coords[0]
+            warnings.append(f"{where}. It was moved onto it, to {position[0]:.2f}, {position[1]:.2f}.")
+        else:
+            warnings.append(f"{where}, where nothing can reach it. Check its x and y, which are in metres.")
+    return Machine(name, shapely.Point(position), Port(position), Port(position))

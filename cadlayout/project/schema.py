@@ -1,0 +1,71 @@
+"""The tables and keys of a project file."""
+
+from typing import Annotated, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from cadlayout.model import AisleSettings, LineSettings, suggest
+from cadlayout.model.settings import Coordinate, Length, Settings
+from cadlayout.model.units import METRES
+from cadlayout.tables.values import unit_symbol
+
+Window = tuple[Coordinate, Coordinate, Coordinate, Coordinate]
+
+
+def _listed(value: object) -> object:
+    return [value] if isinstance(value, str) else value
+
+
+def _length_unit(spelling: str) -> str:
+    if unit_symbol(spelling) not in METRES:
+        raise ValueError(f'"{spelling}" is no unit of length. {suggest(spelling, METRES)}')
+    return unit_symbol(spelling)
+
+
+def _with_area(window: Window) -> Window:
+    x0, y0, x1, y1 = window
+    if x0 >= x1 or y0 >= y1:
+        raise ValueError("give x0, y0, x1, y1, with the lower left corner first")
+    return window
+
+
+Layers = Annotated[tuple[str, ...], BeforeValidator(_listed)]
+FileName = Annotated[str, Field(min_length=1, pattern=r"^[^\x00]*$")]
+Side = Annotated[Coordinate, Field(gt=0)]
+
+
+class PlantTable(Settings):
+    drawing: FileName | None = None
+    size: tuple[Side, Side] | None = None
+    units: Annotated[str, AfterValidator(_length_unit)] | None = None
+    window: Annotated[Window, AfterValidator(_with_area)] | None = None
+    outline: Layers | None = None
+    walls: Layers | None = None
+    obstacles: Layers | None = None
+    keep_out: Layers | None = None
+
+    @model_validator(mode="after")
+    def _one_floor(self) -> Self:
+        if self.drawing and self.size:
+            raise ValueError("give drawing or size, but not both")
+        return self
+
+
+class MachinesTable(Settings):
+    layers: Layers | None = None
+    library: FileName | None = None
+    table: FileName | None = None
+    clearance: Length = 0.5
+
+
+class FlowsTable(Settings):
+    table: FileName | None = None
+    routings: FileName | None = None
+
+
+class ProjectTables(Settings):
+    plant: PlantTable = PlantTable()
+    machines: MachinesTable = MachinesTable()
+    flows: FlowsTable = FlowsTable()
+    aisles: AisleSettings = AisleSettings()
+    line: LineSettings | None = None

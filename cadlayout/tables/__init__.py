@@ -1,0 +1,1 @@
+"""The tables that users keep in spreadsheets: a reader makes a grid, and a parser reads the grid."""

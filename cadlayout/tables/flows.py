@@ -1,0 +1,79 @@
+"""Flows, as a list or as a from-to chart."""
+
+from collections.abc import Sequence
+
+from cadlayout.model import Flow, InputError
+from cadlayout.tables.grid import Cell, Grid
+from cadlayout.tables.names import Names, is_total
+from cadlayout.tables.records import Column, columns_found, read_records
+from cadlayout.tables.values import number
+
+_COLUMNS = (
+    Column("from", ("source", "origin", "from machine"), required=True),
+    Column("to", ("target", "destination", "to machine"), required=True),
+    Column("trips", ("flow", "frequency", "moves", "loads", "number of trips"), required=True),
+    Column("cost", ("unit cost",)),
+)
+
+
+def parse_flows(grid: Grid, names: Names) -> list[Flow]:
+    found = columns_found(grid, _COLUMNS)
+    chart_start = _chart_start(grid, names)
+    # A chart may have "from" and "to" as captions.
+    if chart_start is not None and not {"from", "to", "trips"} <= found:
+        return _chart(grid.rows[chart_start:], names)
+    if not found:
+        raise InputError(
+            f"{grid.file}, row {grid.rows[0][0].row}: no header row was found. Start a list with "
+            '"from, to, trips", or a chart with an empty cell and then the names of the machines.'
+        )
+    flows = []
+    for record in read_records(grid, _COLUMNS):
+        source, target = names.named_by(record["from"]), names.named_by(record["to"])
+        cost = record.number("cost") if record.has("cost") else 1.0
+        flows.append(Flow(source, target, record.number("trips"), cost))
+        if source == target and flows[-1].trips:
+            grid.warnings.append(f'{record["to"].place}: the flow from "{source}" to itself is left out.')
+    return flows
+
+
+def _chart_start(grid: Grid, names: Names) -> int | None:
+    """The first row that names a machine, if it is the head of a chart: only a corner comes before it."""
+    for index, (corner, *others) in enumerate(grid.rows):
+        if names.find(corner.text):
+            break
+        if any(names.find(cell.text) for cell in others):
+            below = grid.rows[index + 1 :]
+            is_list = columns_found(Grid(grid.file, grid.rows[: index + 1]), _COLUMNS) >= {"from", "to"}
+            return index if below and not (is_list and corner.text and index) else None
+    return None
+
+
+def _chart(rows: Sequence[Sequence[Cell]], names: Names) -> list[Flow]:
+    header, *body = rows
+    targets = _labels([cell for cell in header[1:] if cell.text], names)
+    sources = _labels([row[0] for row in body], names)
+    flows = []
+    for row in body:
+        for label, cell in zip(header[1:], row[1:], strict=True):
+            if cell.is_blank:
+                continue
+            if not label.text:
+                raise cell.error(f'"{cell.text}" stands under no machine. Name one in row {label.row}.')
+            source, target = sources.get(row[0]), targets.get(label)
+            if source and target and source != target:
+                flows.append(Flow(source, target, number(cell)))
+    return flows
+
+
+def _labels(cells: Sequence[Cell], names: Names) -> dict[Cell, str]:
+    """The machine that each label names. Labels of sums are left out."""
+    labels: dict[str, Cell] = {}
+    for cell in cells:
+        if is_total(cell) and not names.find(cell.text):
+            continue
+        name = names.named_by(cell)
+        if name in labels:
+            raise cell.error(f'"{name}" is in the chart twice. Give each machine one row and one column.')
+        labels[name] = cell
+    return {cell: name for name, cell in labels.items()}

@@ -1,0 +1,86 @@
+"""The machines table."""
+
+import math
+from dataclasses import dataclass
+
+from cadlayout.model import XY
+from cadlayout.model.units import METRES
+from cadlayout.tables.grid import Cell, Grid
+from cadlayout.tables.records import Column, Record, read_records
+from cadlayout.tables.values import yes_or_no
+
+_COLUMNS = (
+    Column("name", ("machine", "machine name", "station", "equipment"), required=True),
+    Column("block", ("block name",)),
+    Column("length", units=METRES),
+    Column("width", units=METRES),
+    Column("x", units=METRES, signed=True),
+    Column("y", units=METRES, signed=True),
+    Column("rotation", ("angle",), units={"deg": 1.0, "rad": math.degrees(1)}, signed=True),
+    Column("fixed", ("locked",)),
+    Column("clearance", units=METRES),
+    Column("wall_gap", units=METRES),
+)
+
+
+@dataclass(frozen=True)
+class MachineRow:
+    """What the table says of one machine, in metres and degrees. `cell` holds its name."""
+
+    cell: Cell
+    block: str | None
+    size: XY | None
+    position: XY | None
+    rotation: float
+    fixed: bool
+    clearance: float | None
+    wall_gap: float | None
+
+    @property
+    def name(self) -> str:
+        return self.cell.text
+
+    @property
+    def has_shape(self) -> bool:
+        return bool(self.block or self.size)
+
+
+def parse_machines(grid: Grid) -> list[MachineRow]:
+    rows: dict[str, MachineRow] = {}
+    for record in read_records(grid, _COLUMNS):
+        row = _machine_row(record)
+        if earlier := rows.get(row.name):
+            raise row.cell.error(
+                f'"{row.name}" is also in row {earlier.cell.row}. Give each machine a name of its own.'
+            )
+        rows[row.name] = row
+    return list(rows.values())
+
+
+def _machine_row(record: Record) -> MachineRow:
+    if not record.has("name"):
+        raise record["name"].error("the machine has no name. Give it one, or remove the row.")
+    size = _pair(record, "length", "width", record.positive("length"), record.positive("width"))
+    if size and record.has("block"):
+        raise record["block"].error(
+            "the machine has two shapes. Give a block, or length and width, but not both."
+        )
+    return MachineRow(
+        cell=record["name"],
+        block=record["block"].text if record.has("block") else None,
+        size=size,
+        position=_pair(record, "x", "y", record.optional("x"), record.optional("y")),
+        rotation=record.optional("rotation") or 0.0,
+        fixed=record.has("fixed") and yes_or_no(record["fixed"]),
+        clearance=record.optional("clearance"),
+        wall_gap=record.optional("wall_gap"),
+    )
+
+
+def _pair(record: Record, first: str, second: str, one: float | None, other: float | None) -> XY | None:
+    if one is not None and other is not None:
+        return (one, other)
+    if one is None and other is None:
+        return None
+    given, missing = (second, first) if one is None else (first, second)
+    raise record[given].error(f"{given} is given without {missing}. Give both or neither.")

@@ -1,0 +1,47 @@
+"""Machine names, matched in spite of case and spaces."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from cadlayout.model import suggest
+from cadlayout.tables.grid import Cell
+
+_TOTALS = ("total", "totals", "sum", "grandtotal", "subtotal", "summe", "σ")
+
+
+def folded(name: str) -> str:
+    return "".join(name.casefold().split())
+
+
+def is_total(cell: Cell) -> bool:
+    """Whether the cell is the label of a spreadsheet's row or column of sums."""
+    return folded(cell.text).rstrip(":") in _TOTALS
+
+
+class Names:
+    """The names that a table may refer to."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        self._names = dict.fromkeys(names)
+        self._by_folded: dict[str, list[str]] = defaultdict(list)
+        for name in self._names:
+            self._by_folded[folded(name)].append(name)
+
+    def find(self, text: str) -> str | None:
+        """The name that is `text`, or else the only one that differs from it just in case and spaces."""
+        if text in self._names:
+            return text
+        alike = self._by_folded.get(folded(text), [])
+        return alike[0] if len(alike) == 1 else None
+
+    def unknown(self, text: str) -> str:
+        """What to tell a user who wrote `text`."""
+        return f'"{text}" is no machine of the drawing or the machines table. {suggest(text, self._names)}'
+
+    def named_by(self, cell: Cell) -> str:
+        if not cell.text:
+            raise cell.error("the cell is empty. Give the name of a machine.")
+        name = self.find(cell.text)
+        if name is None:
+            raise cell.error(self.unknown(cell.text))
+        return name
