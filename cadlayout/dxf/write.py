@@ -1,0 +1,113 @@
+"""layout.dxf: the user's own drawing, with machines moved and our layers drawn anew."""
+
+import io
+import math
+import re
+
+import shapely
+from cadlayout.dxf.drawing import Drawing, load_document, model_space
+from cadlayout.dxf.machines import Source
+from ezdxf import units
+from ezdxf.document import Drawing as Document
+from ezdxf.filemanagement import new
+from ezdxf.lldxf import const
+
+from cadlayout.dxf.stored import APPLICATION
+from cadlayout.dxf.write_blocks import insert_machines
+from cadlayout.dxf.write_layers import clear_layers, draw_aisles, draw_conveyors, draw_labels
+from cadlayout.dxf.write_moves import move_entities
+from cadlayout.dxf.write_pen import Pen
+from cadlayout.dxf.write_shapes import polygons
+from cadlayout.model import Machine, Outcome, Plant
+from cadlayout.model.units import METRES
+
+_NEW_VERSION = "R2013"
+_VIEW_MARGIN = 1.1
+_UNIT_CODES = {"in": 1, "ft": 2, "mm": 4, "cm": 5, "m": 6, "km": 7, "yd": 10, "dm": 14}
+
+
+def drawing_bytes(outcome: Outcome) -> bytes:
+    """The DXF file of an outcome. The project's drawing itself is not changed."""
+    project, layout = outcome.project, outcome.layout
+    hall = project._drawing if isinstance(project._drawing, Drawing) else None
+    pen = _copy_of(hall) if hall else _new_drawing(project.plant)
+    if APPLICATION not in pen.document.appids:
+        pen.document.appids.add(APPLICATION)
+    groups = _place_machines(pen, layout.machines, hall)
+    clear_layers(pen)
+    draw_aisles(pen, layout, project)
+    draw_conveyors(pen, layout, project)
+    draw_labels(pen, layout.machines, project, groups)
+    _show_hall(pen, project.plant)
+    return _saved(pen, hall)
+
+
+def _copy_of(hall: Drawing) -> Pen:
+    document = load_document(hall.data, hall.path)
+    return Pen(document, model_space(document), hall.scale)
+
+
+def _new_drawing(plant: Plant) -> Pen:
+    document = new(_NEW_VERSION, units=units.MM)
+    pen = Pen(document, document.modelspace(), METRES["mm"])
+    for part in polygons(plant.floor):
+        pen.path(part.exterior.coords[:-1], "PLANT", closed=True)
+        for ring in part.interiors:
+            # An obstacle would bury a piece of floor that lies within it; nested outlines do not.
+            holds_floor = plant.floor.intersection(shapely.Polygon(ring)).area > 0
+            pen.path(ring.coords[:-1], "PLANT" if holds_floor else "OBSTACLE", closed=True)
+    pen.outline(plant.keep_out, "KEEP-OUT")
+    return pen
+
+
+def _place_machines(pen: Pen, machines: tuple[Machine, ...], hall: Drawing | None) -> dict[str, list[str]]:
+    """Move the drawn machines and insert the new ones. Returns the handles of each machine."""
+    by_handle = {entity.dxf.handle: entity for entity in pen.space}
+    groups, newcomers = {}, []
+    for machine in machines:
+        if not machine.placed or machine.is_dock:
+            continue
+        source = machine._source
+        if hall and isinstance(source, Source) and source.handles and source.drawing.data == hall.data:
+            entities = [by_handle[handle] for handle in source.handles]
+            if not machine._move.is_identity:
+                entities = move_entities(pen, entities, machine._move)
+            groups[machine.name] = [entity.dxf.handle for entity in entities]
+        else:
+            newcomers.append(machine)
+    inserts = insert_machines(pen, newcomers, hall)
+    return groups | {name: [insert.dxf.handle] for name, insert in inserts.items()}
+
+
+def _show_hall(pen: Pen, plant: Plant) -> None:
+    """CAD opens the file on this view."""
+    x0, y0, x1, y1 = plant.floor.bounds
+    size = pen.units(((x1 - x0) * _VIEW_MARGIN, (y1 - y0) * _VIEW_MARGIN))
+    pen.document.set_modelspace_vport(max(size), center=pen.units(((x0 + x1) / 2, (y0 + y1) / 2)))
+
+
+def _saved(pen: Pen, hall: Drawing | None) -> bytes:
+    document = pen.document
+    if document.dxfversion == const.DXF12 and _needs_newer_version(document):
+        document.dxfversion = const.DXF2000
+        document.units = _unit_code(pen.scale)
+    document.audit()
+    stream = io.StringIO()
+    document.write(stream)
+    text = stream.getvalue()
+    if document.dxfversion == const.DXF12 and hall and b"$INSUNITS" in hall.data:
+        # R12 knows no such variable and ezdxf leaves it out, but the file had it and readers use it.
+        variable = f"  9\n$INSUNITS\n 70\n{document.units}\n"
+        text = re.sub(r"(?<=\nAC1009\n)", variable, text, count=1)
+    return document.encode(text)
+
+
+def _needs_newer_version(document: Document) -> bool:
+    """A file with no header passes for R12 whatever it holds, and saving it so would drop entities."""
+    return any(
+        entity.MIN_DXF_VERSION_FOR_EXPORT > const.DXF12 for block in document.blocks for entity in block
+    )
+
+
+def _unit_code(scale: float) -> int:
+    return next((code for unit, code in _UNIT_CODES.items() if math.isclose(METRES[unit], scale)), 0)

@@ -1,0 +1,94 @@
+"""What we add to a drawing: aisles, routes, conveyors and labels, each on a layer of ours."""
+
+from collections.abc import Mapping, Sequence
+
+from ezdxf.entities.insert import Insert
+
+from cadlayout.dxf.stored import (
+    AISLE_LAYER,
+    AXIS_LAYER,
+    CONVEYOR_LAYER,
+    FLOW_LAYER,
+    HANDLES_PER_NOTE,
+    LABEL_LAYER,
+    OUR_LAYERS,
+    attach_note,
+    layer_of,
+)
+from cadlayout.dxf.write_pen import Pen
+from cadlayout.dxf.write_shapes import (
+    aisle_surface,
+    conveyor_arrows,
+    conveyor_cells,
+    label_point,
+    machines_in_use,
+)
+from cadlayout.model import XY, Layout, Machine, Project
+
+LABEL_HEIGHT = 0.25
+_MARKER_RADIUS = 0.3
+
+
+def clear_layers(pen: Pen) -> None:
+    for entity in [entity for entity in pen.space if layer_of(entity) in OUR_LAYERS]:
+        pen.space.delete_entity(entity)
+
+
+def draw_aisles(pen: Pen, layout: Layout, project: Project) -> None:
+    surface = aisle_surface(layout, project)
+    pen.tint(surface, AISLE_LAYER)
+    pen.outline(surface, AISLE_LAYER)
+    for aisle in layout.aisles:
+        attach_note(pen.line(aisle.start, aisle.end, AXIS_LAYER), {"load": float(aisle.load)})
+    for route in layout.routes:
+        if route.path:
+            note = {"from": route.source, "to": route.target, "trips": float(route.trips)}
+            attach_note(pen.path(route.path, FLOW_LAYER), note)
+
+
+def draw_conveyors(pen: Pen, layout: Layout, project: Project) -> None:
+    """The polyline through the cell centres is the conveyor; the squares and arrows only show it."""
+    for conveyor in layout.conveyors:
+        for cell in conveyor_cells(conveyor, project):
+            pen.outline(cell, CONVEYOR_LAYER)
+        for arrow in conveyor_arrows(conveyor, project):
+            pen.path(arrow, CONVEYOR_LAYER)
+        note: dict[str, object] = {"from": conveyor.source, "to": conveyor.target}
+        if not conveyor.cells:
+            note["empty"] = True
+        vertices = conveyor.cells or project.plant.floor.representative_point().coords
+        attach_note(pen.path(vertices, CONVEYOR_LAYER), note)
+    if project.line:
+        for name, point in (("Start", project.line.start), ("End", project.line.end)):
+            if point:
+                _draw_marker(pen, name, point)
+
+
+def draw_labels(
+    pen: Pen, machines: Sequence[Machine], project: Project, groups: Mapping[str, Sequence[str]]
+) -> None:
+    """Name the machines in use, and note for every machine which entities it is made of."""
+    in_use = machines_in_use(project)
+    named = _visible_texts(pen)
+    for machine in machines:
+        if not machine.placed:
+            continue
+        at = label_point(machine.footprint)
+        handles = groups.get(machine.name, ())
+        if machine.is_dock:
+            _draw_marker(pen, machine.name, at)
+        elif machine.name in in_use and machine.name not in named:
+            pen.text(machine.name, at, LABEL_HEIGHT, LABEL_LAYER)
+        for first in range(0, len(handles), HANDLES_PER_NOTE):
+            share = handles[first : first + HANDLES_PER_NOTE]
+            attach_note(pen.point(at, LABEL_LAYER), {"machine": machine.name}, share)
+
+
+def _draw_marker(pen: Pen, name: str, at: XY) -> None:
+    pen.circle(at, _MARKER_RADIUS, LABEL_LAYER)
+    pen.text(name, (at[0], at[1] + _MARKER_RADIUS + LABEL_HEIGHT), LABEL_HEIGHT, LABEL_LAYER)
+
+
+def _visible_texts(pen: Pen) -> set[str]:
+    inserts = [entity for entity in pen.space if isinstance(entity, Insert)]
+    return {each.dxf.text for insert in inserts for each in insert.attribs if not each.is_invisible}

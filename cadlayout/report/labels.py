@@ -1,0 +1,122 @@
+"""Names and violation marks on the plan, placed so that they do not cover each other."""
+
+import math
+import textwrap
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import shapely
+from matplotlib.axes import Axes
+from matplotlib.patheffects import withStroke
+from matplotlib.text import Text
+from matplotlib.transforms import Bbox
+
+from cadlayout.dxf.write_shapes import label_point, machines_in_use
+from cadlayout.model import XY, Machine, Outcome, Violation
+from cadlayout.report import palette
+
+# Font sizes and offsets are in points.
+_INSIDE_SIZES = (10.0, 9.0, 8.0, 7.0, 6.0)
+_OUTSIDE_SIZE = 7.0
+_CHARACTER_WIDTH, _LINE_HEIGHT = 0.62, 1.15
+_LONGEST_NAME = 40
+_MARK_SIZE = 15
+_GAPS = (6, 16, 30)
+_DIRECTIONS = ((0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1))
+_MOST_NAMED_VIOLATIONS = 40
+
+
+def write(axes: Axes, at: XY, text: str, **style: Any) -> Text:
+    """Text as typed: a dollar sign starts no formula, and control characters are spaces."""
+    shown = "".join(each if each.isprintable() or each == "\n" else " " for each in text)
+    return axes.text(*at, shown, parse_math=False, usetex=False, **{"color": palette.INK, **style})
+
+
+def draw_violations(axes: Axes, violations: Sequence[Violation]) -> list[Bbox]:
+    """Mark and number each violation. Returns the places on the sheet that are now taken."""
+    marks = [(number, each) for number, each in enumerate(violations, 1) if axes.viewLim.contains(*each.at)]
+    taken = [_box(axes, each.at, _MARK_SIZE * 0.7, _MARK_SIZE * 0.7) for _, each in marks]
+    for number, violation in marks:
+        axes.plot(*violation.at, "o", ms=_MARK_SIZE, mfc="none", mec=palette.FAULT, mew=1.8, zorder=6)
+        axes.plot(*violation.at, "x", ms=_MARK_SIZE / 3, color=palette.FAULT, zorder=6)
+        names = ", ".join(violation.subjects) if number <= _MOST_NAMED_VIOLATIONS else ""
+        text = f"{number} {_short(names)}".strip()
+        _beside(axes, violation.at, text, taken, size=9, color=palette.FAULT, weight="bold")
+    return taken
+
+
+def draw_names(axes: Axes, outcome: Outcome, taken: list[Bbox]) -> None:
+    """A name goes inside its machine if it fits. If not, it goes beside it, unless the machine is idle."""
+    project = outcome.project
+    in_use = machines_in_use(project)
+    beside = []
+    for machine in outcome.layout.machines:
+        if not machine.placed or not axes.viewLim.contains(*machine.centre):
+            continue
+        colour = palette.INK if machine.name in in_use else palette.MUTED
+        if not _inside(axes, machine, taken, colour) and (machine.name in in_use or machine.is_dock):
+            beside.append((label_point(machine.footprint), _short(machine.name)))
+    if project.line:
+        beside += [
+            (at, name) for at, name in ((project.line.start, "Start"), (project.line.end, "End")) if at
+        ]
+    for at, name in beside:
+        _beside(axes, at, name, taken, size=_OUTSIDE_SIZE)
+
+
+def _short(name: str) -> str:
+    return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
+
+
+def _inside(axes: Axes, machine: Machine, taken: list[Bbox], colour: str) -> bool:
+    at = label_point(machine.footprint)
+    outline = shapely.transform(machine.footprint, axes.transData.transform)
+    for size, text, rotation in _settings(_short(machine.name)):
+        width, height = _extent(text, size)
+        box = _box(axes, at, height, width) if rotation else _box(axes, at, width, height)
+        if outline.contains(shapely.box(*box.extents)):
+            write(
+                axes, at, text, size=size, rotation=rotation, color=colour, ha="center", va="center", zorder=5
+            )
+            taken.append(box)
+            return True
+    return False
+
+
+def _settings(name: str) -> Iterator[tuple[float, str, int]]:
+    """Ways to set a name, the most legible first: size, lines, rotation."""
+    wrapped = textwrap.fill(name, max(1, math.ceil(len(name) * 0.6)), break_long_words=False)
+    for rotation in (0, 90):
+        for size in _INSIDE_SIZES:
+            yield from ((size, text, rotation) for text in dict.fromkeys((name, wrapped)))
+
+
+def _beside(axes: Axes, at: XY, text: str, taken: list[Bbox], *, size: float, **style: Any) -> None:
+    width, height = _extent(text, size)
+    offsets = [(dx * (gap + width / 2), dy * (gap + height / 2)) for gap in _GAPS for dx, dy in _DIRECTIONS]
+    boxes = [_box(axes, at, width, height, offset) for offset in offsets]
+    near = list(filter(Bbox.union(boxes).overlaps, taken))
+    box = min(
+        boxes,
+        key=lambda box: (not all(axes.bbox.contains(*xy) for xy in box.corners()), box.count_overlaps(near)),
+    )
+    taken.append(box)
+    x, y = axes.transData.inverted().transform(box.get_points().mean(axis=0))
+    if boxes.index(box) >= len(_DIRECTIONS):
+        axes.plot((at[0], x), (at[1], y), color=palette.MUTED, linewidth=0.5, zorder=4.5)
+    halo = [withStroke(linewidth=2.2, foreground="white")]
+    write(axes, (x, y), text, size=size, ha="center", va="center", path_effects=halo, zorder=7, **style)
+
+
+def _extent(text: str, size: float) -> XY:
+    """An estimate, because measuring thousands of trial texts would take seconds."""
+    lines = text.split("\n")
+    return (max(map(len, lines)) * _CHARACTER_WIDTH * size, len(lines) * _LINE_HEIGHT * size)
+
+
+def _box(axes: Axes, at: XY, width: float, height: float, offset: XY = (0, 0)) -> Bbox:
+    """The box in pixels, for a place in metres and sizes in points."""
+    pixels = axes.figure.dpi / palette.POINTS_PER_INCH
+    x, y = axes.transData.transform(at)
+    left, bottom = x + (offset[0] - width / 2) * pixels, y + (offset[1] - height / 2) * pixels
+    return Bbox.from_bounds(left, bottom, width * pixels, height * pixels)

@@ -1,0 +1,155 @@
+"""The hall and what stands in it, drawn on axes in metres. What has a label appears in the key."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import shapely
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
+from shapely.geometry.base import BaseGeometry
+
+from cadlayout.dxf.write_shapes import (
+    aisle_surface,
+    cell_size,
+    centre_lines,
+    conveyor_arrows,
+    conveyor_cells,
+    machines_in_use,
+    polygons,
+    rings,
+)
+from cadlayout.model import Layout, Move, Outcome, Plant, Project
+from cadlayout.report import palette
+
+# Line widths and marker sizes are in points.
+_THINNEST_AXIS, _THICKEST_AXIS = 0.8, 3.6
+_SMALLEST_PORT, _LARGEST_PORT = 3.0, 7.0
+_PORT_METRES = 0.55
+_SMALLEST_CELL_WITH_ARROW = 4.0
+# Gaps in the floor that are narrower than twice this many metres are walls, not the outside.
+_HALF_WALL = 0.4
+
+
+def draw_plan(axes: Axes, outcome: Outcome, metres_per_point: float) -> None:
+    project, layout = outcome.project, outcome.layout
+    _draw_plant(axes, project.plant)
+    _draw_aisles(axes, layout, project)
+    _draw_machines(axes, outcome)
+    _draw_conveyors(axes, layout, project, metres_per_point)
+    _draw_envelope(axes, layout, project)
+    _draw_ports(axes, layout, metres_per_point)
+
+
+def _fill(axes: Axes, shapes: Iterable[BaseGeometry], face: str, edge: str, **style: Any) -> None:
+    outlines = [ring for shape in shapes for ring in rings(shapely.orient_polygons(shape))]
+    if outlines:
+        path = Path.make_compound_path(
+            *(Path(shapely.get_coordinates(ring), closed=True) for ring in outlines)
+        )
+        patch = PathPatch(path, facecolor=face, edgecolor=edge, **{"linewidth": 0.7, **style})
+        # Unlike add_patch, this does not walk every segment to widen the view.
+        axes.add_artist(patch)
+
+
+def _draw_plant(axes: Axes, plant: Plant) -> None:
+    closed = plant.floor.buffer(_HALF_WALL, join_style="mitre").buffer(-_HALF_WALL, join_style="mitre")
+    building = [shapely.Polygon(part.exterior) for part in polygons(closed.union(plant.floor))]
+    _fill(axes, building, palette.WALL, palette.WALL, linewidth=4, label="Wall, obstacle")
+    _fill(axes, [plant.floor], palette.FLOOR, palette.WALL, linewidth=0.5)
+    _fill(axes, [plant.keep_out], "none", palette.KEEP_OUT, hatch="////", zorder=1.2, label="Keep-out")
+
+
+def _draw_aisles(axes: Axes, layout: Layout, project: Project) -> None:
+    surface = aisle_surface(layout, project)
+    _fill(axes, [surface], palette.AISLE, palette.AISLE_EDGE, label=f"Aisle, {project.aisles.width:g} m")
+    if lines := centre_lines(layout):
+        loads = np.array([aisle.load for aisle in layout.aisles] or [0.0])
+        widths = _THINNEST_AXIS + (_THICKEST_AXIS - _THINNEST_AXIS) * loads / (loads.max() or 1)
+        label = "Centre line, by trips" if loads.any() else "Centre line"
+        axes.add_collection(
+            LineCollection(lines, colors=palette.AXIS, linewidths=widths, capstyle="round", label=label)
+        )
+    stubs = {leg for route in layout.routes for leg in (route.path[:2], route.path[:-3:-1]) if len(leg) == 2}
+    if stubs:
+        axes.add_collection(
+            LineCollection(sorted(stubs), colors=palette.INK, linewidths=0.9, linestyles=":", label="Stub")
+        )
+
+
+def _draw_machines(axes: Axes, outcome: Outcome) -> None:
+    in_use = machines_in_use(outcome.project)
+    placed = [machine for machine in outcome.layout.machines if machine.placed]
+    background = [machine.footprint for machine in placed if machine.name not in in_use]
+    fixed = [machine.footprint for machine in placed if machine.name in in_use and machine.fixed]
+    free = [machine.footprint for machine in placed if machine.name in in_use and not machine.fixed]
+    _fill(axes, free, palette.MACHINE, palette.MACHINE_EDGE, zorder=2.2, label="Machine")
+    _fill(axes, fixed, palette.FIXED, palette.FIXED_EDGE, zorder=2.2, label="Fixed")
+    _fill(axes, background, palette.BACKGROUND, palette.BACKGROUND_EDGE, zorder=2.1, label="Other equipment")
+    at_fault = {name for violation in outcome.violations for name in violation.subjects}
+    faulty = [machine.footprint for machine in placed if machine.name in at_fault]
+    _fill(axes, faulty, "none", palette.FAULT, linewidth=1.6, zorder=2.6)
+    if docks := [machine.centre for machine in placed if machine.is_dock]:
+        axes.plot(
+            *np.transpose(docks), "D", color=palette.MACHINE_EDGE, mec="white", ms=9, zorder=4, label="Dock"
+        )
+
+
+def _draw_conveyors(axes: Axes, layout: Layout, project: Project, metres_per_point: float) -> None:
+    for label, colour, is_lead in (("Buffer", palette.CONVEYOR, False), ("Lead", palette.LEAD, True)):
+        conveyors = [each for each in layout.conveyors if (None in (each.source, each.target)) == is_lead]
+        cells = [cell for conveyor in conveyors for cell in conveyor_cells(conveyor, project)]
+        _fill(axes, cells, colour, palette.CONVEYOR_EDGE, linewidth=0.3, zorder=2.3, label=label)
+    paths = [conveyor.cells for conveyor in layout.conveyors if len(conveyor.cells) > 1]
+    axes.add_collection(LineCollection(paths, colors=palette.CONVEYOR_EDGE, linewidths=0.7, zorder=2.4))
+    if cell_size(project) / metres_per_point >= _SMALLEST_CELL_WITH_ARROW:
+        arrows = [arrow for conveyor in layout.conveyors for arrow in conveyor_arrows(conveyor, project)]
+        axes.add_collection(LineCollection(arrows, colors=palette.INK, linewidths=0.7, zorder=2.5))
+    if project.line:
+        for point, colour in ((project.line.start, palette.INLET), (project.line.end, palette.OUTLET)):
+            if point:
+                axes.plot(*point, "o", color=colour, mec="white", ms=9, zorder=4)
+
+
+def _draw_envelope(axes: Axes, layout: Layout, project: Project) -> None:
+    """The rectangle, parallel to the building, round the line's machines and buffers."""
+    if not project.line or not layout.conveyors:
+        return
+    shapes = [
+        each.footprint for each in layout.machines if each.placed and each.name in project.line.machines
+    ]
+    for conveyor in layout.conveyors:
+        if None not in (conveyor.source, conveyor.target):
+            shapes += conveyor_cells(conveyor, project)
+    turn = Move(project.plant.angle)
+    envelope = turn.shape(turn.inverse().shape(shapely.GeometryCollection(shapes)).envelope)
+    _fill(
+        axes,
+        [envelope],
+        "none",
+        palette.ENVELOPE,
+        linewidth=1.1,
+        linestyle="--",
+        zorder=2.7,
+        label="Envelope",
+    )
+
+
+def _draw_ports(axes: Axes, layout: Layout, metres_per_point: float) -> None:
+    """Arrowheads that point the way parts go: into an inlet, out of an outlet."""
+    size = min(max(_PORT_METRES / metres_per_point, _SMALLEST_PORT), _LARGEST_PORT)
+    machines = [machine for machine in layout.machines if machine.placed and not machine.is_dock]
+    for label, colour, sense, ports in (
+        ("Inlet", palette.INLET, -1, [machine.inlet for machine in machines if machine.inlet]),
+        ("Outlet", palette.OUTLET, 1, [machine.outlet for machine in machines if machine.outlet]),
+    ):
+        length = size * metres_per_point
+        head = ((length / 2, 0.0), (-length / 2, length / 2), (-length / 2, -length / 2))
+        angles = [math.degrees(math.atan2(sense * port.facing[1], sense * port.facing[0])) for port in ports]
+        heads = [Move(angle, port.point).points(head) for angle, port in zip(angles, ports, strict=True)]
+        _fill(axes, map(shapely.Polygon, heads), colour, "white", linewidth=0.3, zorder=3)
+        if ports:
+            axes.plot([], [], ">", color=colour, label=label)

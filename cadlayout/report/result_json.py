@@ -1,0 +1,86 @@
+"""result.json: an outcome for scripts to read, in metres, with shapes as GeoJSON."""
+
+import json
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import shapely
+from shapely.geometry import mapping
+from shapely.geometry.base import BaseGeometry
+
+from cadlayout.model import Machine, Outcome
+
+FORMAT = 1
+
+
+def result_bytes(outcome: Outcome) -> bytes:
+    """Strict JSON, with one key of the result on each line."""
+    lines = (
+        f"  {json.dumps(key)}: {json.dumps(value, allow_nan=False)}"
+        for key, value in result_data(outcome).items()
+    )
+    return ("{\n" + ",\n".join(lines) + "\n}\n").encode()
+
+
+def result_data(outcome: Outcome) -> dict[str, Any]:
+    """The content of result.json, as plain lists and dictionaries."""
+    layout = outcome.layout
+    data = {
+        "format": FORMAT,
+        "command": outcome.command,
+        "method": outcome.method,
+        "seed": outcome.seed,
+        "seconds": outcome.seconds,
+        "valid": outcome.valid,
+        "violations": [{"kind": v.kind, "message": v.message, "at": v.at} for v in outcome.violations],
+        "warnings": outcome.warnings,
+        "cost": _cost(outcome),
+        "baseline": _cost(outcome.baseline) if outcome.baseline else None,
+        "lower_bound": outcome.lower_bound,
+        "metrics": outcome.metrics or None,
+        "angle": outcome.project.plant.angle,
+        "floor": _geojson(outcome.project.plant.floor),
+        "machines": [_machine(machine) for machine in layout.machines if machine.placed],
+        "unplaced": [machine.name for machine in layout.machines if not machine.placed] or None,
+        "conveyors": [{"from": c.source, "to": c.target, "cells": c.cells} for c in layout.conveyors] or None,
+        "routes": [
+            {"from": r.source, "to": r.target, "trips": r.trips, "path": r.path} for r in layout.routes
+        ]
+        or None,
+        "aisles": [{"path": (a.start, a.end), "load": a.load} for a in layout.aisles] or None,
+    }
+    return {key: _plain(value) for key, value in data.items() if value is not None}
+
+
+def _cost(outcome: Outcome) -> dict[str, float]:
+    return {"total": outcome.cost, **outcome.terms}
+
+
+def _geojson(shape: BaseGeometry) -> dict[str, Any]:
+    return dict(mapping(shapely.orient_polygons(shape)))
+
+
+def _machine(machine: Machine) -> dict[str, Any]:
+    x, y = machine.centre
+    ports = {"inlet": machine.inlet, "outlet": machine.outlet}
+    return {
+        "name": machine.name,
+        "footprint": _geojson(machine.footprint),
+        "x": x,
+        "y": y,
+        "rotation": machine.rotation,
+        **{role: port.point for role, port in ports.items() if port},
+    }
+
+
+def _plain(value: Any) -> Any:
+    """JSON has no tuples, no numpy numbers, and no infinity or NaN, which become null."""
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [_plain(item) for item in value]
+    if isinstance(value, np.generic):
+        value = value.item()
+    return None if isinstance(value, float) and not math.isfinite(value) else value
