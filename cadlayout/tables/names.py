@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from cadlayout.model import suggest
 from cadlayout.tables.grid import Cell
 
-_TOTALS = ("total", "totals", "sum", "grandtotal", "subtotal", "summe", "σ")
+_TOTALS = ("total", "totals", "sum", "grandtotal", "subtotal", "summe")
 
 
 def folded(name: str) -> str:

@@ -1,0 +1,96 @@
+"""The commands. Each has the name of the API function that it calls."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from cadlayout.cli import options
+from cadlayout.cli.run import run
+
+_DEFAULT_OUT = Path("out")
+_SEARCHES = {
+    "line": "Lay out a transfer line with conveyor buffers.",
+    "aisles": "Design aisles for the machines as they stand.",
+}
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["--help", "-h"]},
+)
+
+
+def main() -> None:
+    app(prog_name="cadlayout")
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        typer.echo(f"cadlayout {version('cadlayout')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _program(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version and exit."),
+    ] = False,
+) -> None:
+    """Factory layout on real drawings: a DXF and flows in, an optimised and checked DXF out.
+
+    Exit status: 0 for a valid layout, 1 for none, 2 for bad input.
+    """
+
+
+def _search(
+    context: typer.Context,
+    project: options.ProjectPath,
+    out: options.Out = _DEFAULT_OUT,
+    time: options.Time = None,
+    iterations: options.Iterations = None,
+    seed: options.Seed = 0,
+    workers: options.Workers = None,
+    method: options.Method = None,
+    alternatives: options.Alternatives = 1,
+    drawing: options.Drawing = None,
+    quiet: options.Quiet = False,
+) -> None:
+    budget = {"time": time, "iterations": iterations, "seed": seed, "workers": workers}
+    run(
+        str(context.command.name),
+        project,
+        drawing,
+        out,
+        quiet,
+        method=method,
+        alternatives=alternatives,
+        **budget,
+    )
+
+
+for _name, _purpose in _SEARCHES.items():
+    app.command(_name, help=_purpose)(_search)
+
+
+@app.command()
+def check(
+    project: options.ProjectPath,
+    out: options.Out = _DEFAULT_OUT,
+    time: options.Time = None,
+    iterations: options.Iterations = None,
+    seed: options.Seed = 0,
+    workers: options.Workers = None,
+    drawing: options.Drawing = None,
+    quiet: options.Quiet = False,
+) -> None:
+    """Give the violations and cost of the layout as drawn.
+
+    A drawing with no aisles is costed with the best aisles that can be found within the budget.
+    """
+    run("check", project, drawing, out, quiet, time=time, iterations=iterations, seed=seed, workers=workers)

@@ -1,0 +1,67 @@
+"""One run of a command, from the files to the exit status."""
+
+import os
+from pathlib import Path
+from typing import NoReturn
+
+import typer
+
+import cadlayout
+
+_VALID, _NOT_VALID, _BAD_INPUT, _OWN_FAULT, _INTERRUPTED = 0, 1, 2, 3, 130
+
+
+def run(command: str, path: Path, drawing: Path | None, out: Path, quiet: bool, **search: object) -> NoReturn:
+    """Call the API function named `command` with the `search` options, write its result and exit."""
+    try:
+        valid = _solve_and_write(command, path, drawing, out, quiet, search)
+    except KeyboardInterrupt:
+        _fail("Interrupted.", _INTERRUPTED)
+    except Exception as error:
+        if os.environ.get("CADLAYOUT_DEBUG") == "1":
+            raise
+        _fail(*_explained(error))
+    raise typer.Exit(_VALID if valid else _NOT_VALID)
+
+
+def _solve_and_write(
+    command: str, path: Path, drawing: Path | None, out: Path, quiet: bool, search: dict[str, object]
+) -> bool:
+    from cadlayout.cli.progress import progress_bar
+    from cadlayout.cli.summary import print_summary, print_violations
+    from cadlayout.report.files import check_folder
+
+    with progress_bar(quiet) as bar:
+        bar.show("Reading")
+        project = cadlayout.load(path, drawing)
+        check_folder(out, project)
+        result = getattr(cadlayout, command)(project, progress=bar.report, **search)
+        bar.show("Writing")
+        files = result.write(out)
+    if quiet:
+        print_violations(result)
+    else:
+        print_summary(result, files)
+    return bool(result.valid)
+
+
+def _explained(error: Exception) -> tuple[str, int]:
+    from cadlayout.model import InputError
+
+    if isinstance(error, InputError):
+        return f"Error: {error}", _BAD_INPUT
+    if isinstance(error, OSError):
+        place = f"{error.filename}: " if error.filename else ""
+        return (
+            f"Error: {place}{error.strerror or error}. Check the path, its permissions and the disk.",
+            _BAD_INPUT,
+        )
+    detail = str(error).strip().partition("\n")[0]
+    return f"Internal error: {type(error).__name__}: {detail} (set CADLAYOUT_DEBUG=1 for details)", _OWN_FAULT
+
+
+def _fail(message: str, status: int) -> NoReturn:
+    from cadlayout.cli.console import say
+
+    say(message, style="red", stderr=True)
+    raise typer.Exit(status)
