@@ -53,7 +53,7 @@ class Machine:
         kind = getattr(shape, "geom_type", None)
         if kind not in ("Polygon", "MultiPolygon", "Point") or shape.is_empty or not shape.is_valid:
             raise InputError(
-                f'Machine "{self.name}": the footprint must be a valid shapely polygon, or a Point for a dock.'
+                f'Machine "{self.name}": the footprint must be a valid shapely polygon, or a Point (a dock).'
             )
         if not 0 <= self.clearance < math.inf:
             raise InputError(f'Machine "{self.name}": clearance is {self.clearance}. Give 0 m or more.')

@@ -1,0 +1,1 @@
+"""The public functions: they join solver, checker and files."""

@@ -1,0 +1,28 @@
+"""The aisle problem as a networkx graph."""
+
+import networkx as nx
+
+from cadlayout.model import Move, Project
+from cadlayout.solvers.aisles.site import survey
+
+
+def escape_graph(project: Project) -> nx.Graph:
+    """All the centre lines that `aisles` chooses from.
+
+    Nodes have `pos`, and `machines`: the names of those whose stubs may end there. Edges have `length`.
+    """
+    back = Move(project.plant.angle)
+    squared = project._moved(back.inverse())
+    site = survey(squared, squared.layout)
+    graph = nx.Graph()
+    for node, (x, y) in enumerate(site.escape.xy.tolist()):
+        graph.add_node(node, pos=back.point((x, y)), machines=set())
+    graph.add_weighted_edges_from(
+        zip(*site.escape.ends.T.tolist(), site.escape.length.tolist(), strict=True), "length"
+    )
+    terminals, demands = site.network.terminals, site.network.demands
+    for flow, source, target in zip(site.flows, demands.source, demands.target, strict=False):
+        for name, terminal in ((flow.source, source), (flow.target, target)):
+            for node in terminals.node[terminals.first[terminal] : terminals.first[terminal + 1]].tolist():
+                graph.nodes[node]["machines"].add(name)
+    return graph

@@ -1,0 +1,50 @@
+"""Watching a run from outside: progress reports, and Ctrl-C."""
+
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+
+from cadlayout.search.budget import Watch
+from cadlayout.search.kernel import is_compiling
+
+_REPORT_SECONDS = 0.1
+
+
+@dataclass(frozen=True)
+class Progress:
+    """What a run is doing, and how much of that is done, from 0 to 1."""
+
+    stage: str
+    done: float
+    compiling: bool
+
+
+Listener = Callable[[Progress], object]
+
+
+@contextmanager
+def watched(watch: Watch, listener: Listener | None) -> Iterator[None]:
+    """Report to `listener` meanwhile. A first Ctrl-C stops the search; a second one interrupts as usual."""
+    finished = threading.Event()
+
+    def report(listener: Listener) -> None:
+        while not finished.wait(_REPORT_SECONDS):
+            listener(Progress(watch.stage, watch.done, is_compiling()))
+
+    def stop(*_: object) -> None:
+        if watch.stop.is_set():
+            raise KeyboardInterrupt
+        watch.stop.set()
+
+    with ExitStack() as stack:
+        is_main = threading.current_thread() is threading.main_thread()
+        if is_main and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+            stack.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, stop))
+        if listener:
+            reporter = threading.Thread(target=report, args=(listener,), daemon=True)
+            reporter.start()
+            stack.callback(reporter.join)
+        stack.callback(finished.set)
+        yield

@@ -1,0 +1,92 @@
+"""One run: into the building's frame, through a solver and the checker, and back."""
+
+import math
+import os
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from numbers import Integral, Real
+
+from cadlayout.api.ports import with_served_ports
+from cadlayout.api.result import Result
+from cadlayout.checker import judge
+from cadlayout.model import InputError, Layout, Move, Project, Solution, Violation, suggest
+from cadlayout.search.budget import Budget
+from cadlayout.search.kernel import clock
+
+_MOST_WORKERS = 1024
+
+
+def new_budget(time: float | None, iterations: int | None, seed: int, workers: int | None) -> Budget:
+    if time is not None and not (isinstance(time, Real) and 0 <= time < math.inf):
+        raise InputError(f"time is {time}. Give the seconds to search for, 0 or more.")
+    if workers is None:
+        workers = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    require_count("workers", workers, 1, _MOST_WORKERS)
+    require_count("seed", seed, -math.inf)
+    if iterations is not None:
+        require_count("iterations", iterations, 0)
+    return Budget(time, iterations, int(seed), int(workers))
+
+
+def require_count(name: str, value: object, least: float, most: float = math.inf) -> None:
+    if not isinstance(value, Integral) or not least <= int(value) <= most:
+        limits = f" from {least} to {most}" if most < math.inf else f", {least} or more" if least >= 0 else ""
+        raise InputError(f"{name} is {value}. Give a whole number{limits}.")
+
+
+def chosen_method(method: str | None, methods: Sequence[str]) -> str:
+    if method is not None and method not in methods:
+        raise InputError(f'There is no method "{method}" here. {suggest(str(method), methods)}')
+    return method or methods[0]
+
+
+def missing(project: Project, what: str, remedy: str) -> InputError:
+    return InputError(f"{project._inputs[0] if project._inputs else 'The project'} has no {what}. {remedy}")
+
+
+class Run:
+    """`squared` is the project turned so that the building's axes are x and y."""
+
+    def __init__(self, command: str, project: Project, budget: Budget, method: str | None) -> None:
+        if not isinstance(project, Project):
+            raise InputError(
+                f"{command}() takes a Project, not {project!r}. Read one with cadlayout.load(path)."
+            )
+        self._command, self._project, self._method = command, project, method
+        self._back = Move(project.plant.angle)
+        self.squared = project._moved(self._back.inverse()) if project.plant.angle else project
+        self.budget = replace(budget, started=clock())
+
+    def result(self, solution: Solution, parts: Collection[str], baseline: Result | None = None) -> Result:
+        """The solution's first layout as a Result, with the valid ones of the others as its alternatives."""
+        seconds = clock() - self.budget.started
+        best, *others = (self._judged(layout, solution, parts, seconds) for layout in solution.layouts)
+        others = [replace(other, baseline=baseline) for other in others if other.valid]
+        return replace(best, baseline=baseline, alternatives=tuple(others))
+
+    def _judged(self, layout: Layout, solution: Solution, parts: Collection[str], seconds: float) -> Result:
+        verdict = judge(self.squared, layout, parts)
+        violations = [*solution.failures, *_unexplained(verdict.violations, solution.failures)]
+        warnings = [*self._project.warnings, *solution.warnings, *verdict.warnings]
+        if self.budget.watch.stop.is_set():
+            warnings.append("The search was interrupted. This is the best layout that it had found.")
+        layout = with_served_ports(layout)
+        return Result(
+            project=self._project,
+            layout=layout._moved(self._back) if self._back.angle else layout,
+            command=self._command,
+            method=self._method,
+            seed=self.budget.seed,
+            seconds=seconds,
+            terms=verdict.terms,
+            metrics=verdict.metrics,
+            violations=tuple(replace(found, at=self._back.point(found.at)) for found in violations),
+            warnings=tuple(warnings),
+            lower_bound=None if violations else solution.lower_bound,
+        )
+
+
+def _unexplained(found: Sequence[Violation], failures: Sequence[Violation]) -> list[Violation]:
+    """A solver's reason says more than the checker's list of all that is missing because of it."""
+    explained = {name for failure in failures for name in failure.subjects}
+    return [violation for violation in found if not explained.intersection(violation.subjects)]

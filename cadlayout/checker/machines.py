@@ -1,0 +1,87 @@
+"""The rules for where machines stand."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from cadlayout.checker.tolerance import TOLERANCE
+from cadlayout.model import XY, Layout, Machine, Project, Violation
+
+
+def check_machines(project: Project, layout: Layout) -> list[Violation]:
+    standing = [machine for machine in layout.machines if machine.placed and not machine.is_dock]
+    return [*_kept(project, layout), *_on_floor(project, standing), *_apart(standing)]
+
+
+def _kept(project: Project, layout: Layout) -> Iterator[Violation]:
+    """Each machine is there, is the shape it was, and has not moved if it is fixed."""
+    placed = {machine.name: machine for machine in layout.machines}
+    for original in project.machines:
+        name, machine = original.name, placed.get(original.name)
+        if machine is None or (original.placed and not machine.placed):
+            yield Violation("missing", f'"{name}" is not in the layout.', original.centre, (name,))
+            continue
+        move = original._move.inverse().then(machine._move)
+        if not _same(original._moved(move), machine):
+            message = f'"{name}" does not have the shape or the ports that it was given.'
+            yield Violation("shape", message, machine.centre, (name,))
+        elif original.fixed and original.placed and not _same(original, machine):
+            yield Violation("fixed", f'"{name}" is fixed, but has moved.', machine.centre, (name,))
+
+
+def _same(given: Machine, machine: Machine) -> bool:
+    for port, other in ((given.inlet, machine.inlet), (given.outlet, machine.outlet)):
+        if port and not (
+            other and np.allclose(port.point + port.facing, other.point + other.facing, 0, TOLERANCE)
+        ):
+            return False
+    return bool(given.footprint.hausdorff_distance(machine.footprint) <= TOLERANCE)
+
+
+def _on_floor(project: Project, machines: list[Machine]) -> Iterator[Violation]:
+    floor, keep_out = project.plant.floor, project.plant.keep_out
+    walls = floor.boundary
+    shapely.prepare(floor)
+    for machine in machines:
+        name, core = machine.name, _core(machine)
+        if not floor.covers(core):
+            message = f'"{name}" stands off the floor, or on a wall or obstacle.'
+            yield Violation("off-floor", message, _inside(core.difference(floor)), (name,))
+        elif machine.clearance and (gap := walls.distance(machine.footprint)) < machine.clearance - TOLERANCE:
+            message = f'"{name}" is {gap:.3f} m from a wall or obstacle, and needs {machine.clearance:g} m.'
+            yield Violation("wall-clearance", message, _between(machine.footprint, walls), (name,))
+        if keep_out.intersects(core):
+            message = f'"{name}" stands in a keep-out zone.'
+            yield Violation("keep-out", message, _inside(core.intersection(keep_out)), (name,))
+
+
+def _apart(machines: list[Machine]) -> Iterator[Violation]:
+    shapes = np.array([machine.footprint for machine in machines], object)
+    widest = max((machine.clearance for machine in machines), default=0.0)
+    for i, j in sorted(shapely.STRtree(shapes).query(shapes, "dwithin", widest).T.tolist()):
+        if i >= j:
+            continue
+        one, other = machines[i], machines[j]
+        names, needed = (one.name, other.name), max(one.clearance, other.clearance)
+        gap = one.footprint.distance(other.footprint)
+        if gap == 0 and not (common := _core(one).intersection(other.footprint)).is_empty:
+            yield Violation("overlap", f'"{one.name}" and "{other.name}" overlap.', _inside(common), names)
+        elif gap < needed - TOLERANCE:
+            message = f'"{one.name}" and "{other.name}" are {gap:.3f} m apart, and need {needed:g} m.'
+            yield Violation("clearance", message, _between(one.footprint, other.footprint), names)
+
+
+def _core(machine: Machine) -> BaseGeometry:
+    return machine.footprint.buffer(-TOLERANCE, join_style="mitre")
+
+
+def _inside(area: BaseGeometry) -> XY:
+    point = area.representative_point()
+    return (point.x, point.y)
+
+
+def _between(one: BaseGeometry, other: BaseGeometry) -> XY:
+    x, y = shapely.get_coordinates(shapely.shortest_line(one, other)).mean(axis=0).tolist()
+    return (x, y)

@@ -1,0 +1,116 @@
+"""The aisle problem as flat arrays: a graph, terminals on it, and demands between them."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+# A heading is a direction in hundredths of a degree. Going on from one to another is a turn.
+FULL_CIRCLE = 36000
+NO_HEADING = -1
+
+
+class Graph(NamedTuple):
+    """Edge e has arc 2e from its first end to its second, and arc 2e + 1 back.
+
+    The arcs out of node n are `out[first[n]:first[n + 1]]`. No edge is shorter than the distance along
+    the axes between the `xy` of its ends.
+    """
+
+    first: np.ndarray
+    out: np.ndarray
+    head: np.ndarray
+    heading: np.ndarray
+    length: np.ndarray
+    xy: np.ndarray
+
+
+class Terminals(NamedTuple):
+    """Terminal t is a port. It joins the graph by one of the accesses `first[t]` to `first[t + 1]`.
+
+    An access is a stub of some `length` that ends at `node`. Accesses from one point share their `side`.
+    """
+
+    first: np.ndarray
+    node: np.ndarray
+    length: np.ndarray
+    heading: np.ndarray
+    side: np.ndarray
+
+
+class Demands(NamedTuple):
+    """Paths wanted between terminals, with their price per metre and per turn.
+
+    The flows come first. Links follow: they carry nothing, and only keep the network in one piece.
+    """
+
+    source: np.ndarray
+    target: np.ndarray
+    trips: np.ndarray
+    metre_price: np.ndarray
+    turn_price: np.ndarray
+
+
+class Path(NamedTuple):
+    """A demand's way: the access that it leaves by, its arcs, and the access that it arrives by."""
+
+    source: int
+    arcs: np.ndarray
+    target: int
+
+
+@dataclass(frozen=True)
+class Network:
+    """`price` is what it costs to build each edge."""
+
+    graph: Graph
+    terminals: Terminals
+    demands: Demands
+    price: np.ndarray
+
+    @property
+    def ends(self) -> np.ndarray:
+        return self.graph.head.reshape(-1, 2)[:, ::-1]
+
+    def matrix(self, weights: np.ndarray) -> csr_array:
+        """The graph for scipy, without the edges whose weight is infinite."""
+        kept, size = np.isfinite(weights), len(self.graph.xy)
+        return csr_array((weights[kept], tuple(self.ends[kept].T)), shape=(size, size))
+
+    def used_edges(self, paths: list[Path]) -> np.ndarray:
+        return np.unique(np.concatenate([np.empty(0, np.int32), *(path.arcs for path in paths)]) >> 1)
+
+    def cost(self, paths: list[Path]) -> float:
+        """The cost of a design, computed from nothing."""
+        graph, terminals, demands = self.graph, self.terminals, self.demands
+        cost = self.price[self.used_edges(paths)].sum()
+        for k, (source, arcs, target) in enumerate(paths):
+            metres = terminals.length[source] + graph.length[arcs >> 1].sum() + terminals.length[target]
+            arriving = terminals.heading[target]
+            arriving = arriving if arriving == NO_HEADING else (arriving + FULL_CIRCLE // 2) % FULL_CIRCLE
+            ways = np.r_[terminals.heading[source], graph.heading[arcs], arriving]
+            turns = np.count_nonzero(np.diff(ways[ways != NO_HEADING]))
+            cost += demands.metre_price[k] * metres + demands.turn_price[k] * turns
+        return float(cost)
+
+
+def headings(vectors: np.ndarray) -> np.ndarray:
+    angles = np.rint(np.arctan2(vectors[:, 1], vectors[:, 0]) / (2 * np.pi) * FULL_CIRCLE) % FULL_CIRCLE
+    return np.where(vectors.any(axis=1), angles, NO_HEADING).astype(np.int32)
+
+
+def flat_graph(xy: np.ndarray, ends: np.ndarray, length: np.ndarray) -> Graph:
+    tail, head = ends.ravel(), ends[:, ::-1].ravel()
+    first = np.r_[0, np.cumsum(np.bincount(tail, minlength=len(xy)))]
+    # Shrinking the coordinates keeps them a lower bound on length, whatever the lengths are.
+    span = np.abs(xy[ends[:, 1]] - xy[ends[:, 0]]).sum(axis=1)
+    scale = np.min(length[span > 0] / span[span > 0], initial=1.0)
+    return Graph(
+        first=first.astype(np.int32),
+        out=np.argsort(tail, kind="stable").astype(np.int32),
+        head=head.astype(np.int32),
+        heading=headings(xy[head] - xy[tail]),
+        length=np.array(length, np.float64),
+        xy=np.ascontiguousarray(xy * scale, np.float64),
+    )

@@ -1,0 +1,28 @@
+import numpy as np
+
+from cadlayout.search.budget import Budget, Worker, run_workers
+from cadlayout.search.selection import sort_by_cost
+
+
+def test_batches_add_up_to_the_iterations():
+    assert list(Worker(Budget(iterations=10)).batches(4)) == [(4, 0), (4, 0.4), (2, 0.8)]
+
+
+def test_a_stop_ends_the_batches():
+    budget = Budget(iterations=100)
+    for count, _ in enumerate(Worker(budget).batches(1), 1):
+        if count == 3:
+            budget.watch.stop.set()
+    assert count == 3
+
+
+def test_workers_have_different_streams_that_repeat():
+    first, again = (run_workers(lambda w: int(w.rng[0]), Budget(seed=5, workers=3), "") for _ in range(2))
+    assert first == again
+    assert len(set(first)) == 3
+
+
+def test_sorting_keeps_ties_in_order():
+    order = np.arange(4)
+    sort_by_cost(order, np.array([2.0, 1.0, 2.0, 0.0]))
+    assert order.tolist() == [3, 1, 0, 2]
