@@ -1,0 +1,63 @@
+"""Cells as the checker sees them: squares round given centres."""
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from cadlayout.checker.tolerance import TOLERANCE
+from cadlayout.model import XY, InputError, Machine, Port
+
+_TOUCH = 1e-6
+_AXES = np.array([(1.0, 0.0), (0.0, 1.0), (-1.0, 0.0), (0.0, -1.0)])
+_MOST_CELLS_ACROSS = 2000
+
+
+def squares(centres: np.ndarray, cell: float) -> np.ndarray:
+    """The cells round `centres`, a hair smaller so that what only touches them misses them."""
+    half = cell / 2 - _TOUCH
+    return shapely.box(*(centres - half).T, *(centres + half).T)
+
+
+def enters(footprint: BaseGeometry, centre: np.ndarray, cell: float) -> bool:
+    return bool(footprint.intersects(squares(centre, cell)))
+
+
+def cells_taken(footprint: BaseGeometry, cell: float, on_grid: XY | None) -> np.ndarray:
+    """The centres of the cells that a footprint enters, on the grid that has a cell centred at `on_grid`.
+
+    With no grid given, the cells start at the footprint's corner.
+    """
+    bounds = np.reshape(footprint.bounds, (2, 2))
+    base = bounds[0] + cell / 2 if on_grid is None else np.array(on_grid)
+    low, high = np.round((bounds - base) / cell)
+    if (high - low).prod() > _MOST_CELLS_ACROSS**2:
+        raise InputError(f"[line] cell = {cell:g} m is too small for the machines. Use a larger cell.")
+    columns = np.arange(low[0], high[0] + 1)
+    shapely.prepare(footprint)
+    taken = []
+    for row in np.arange(low[1], high[1] + 1):
+        centres = base + np.column_stack([columns, np.full_like(columns, row)]) * cell
+        taken.append(centres[shapely.intersects(footprint, squares(centres, cell))])
+    return np.concatenate(taken)
+
+
+def port_facing(machine: Machine, port: Port | None, centre: XY, cell: float) -> np.ndarray | None:
+    """The axis along which the cell at `centre` is in front of the port, or None if it is not.
+
+    That cell is the first one ahead of the port that the machine does not enter. A machine without the port
+    is served from any side.
+    """
+    if port is None:
+        return next((axis for axis in _AXES if enters(machine.footprint, centre - axis * cell, cell)), None)
+    offset = np.subtract(centre, port.point)
+    agreement = _AXES @ port.facing
+    for axis in _AXES[agreement > agreement.max() - TOLERANCE]:
+        ahead, aside = offset @ axis, abs(offset @ axis[::-1])
+        between = np.arange(cell, ahead + cell / 2 - TOLERANCE, cell)
+        if (
+            aside <= cell / 2 + TOLERANCE
+            and ahead > -cell / 2
+            and all(enters(machine.footprint, centre - axis * back, cell) for back in between)
+        ):
+            return axis
+    return None
