@@ -1,0 +1,167 @@
+"""A DXF file, opened and flattened to metres."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from cadlayout.dxf.document import load_document, model_space
+from cadlayout.dxf.flatten import CURVE_TOLERANCE, Flattener, Sketch
+from cadlayout.dxf.layers import is_output, matching, readable
+from cadlayout.dxf.scale import drawing_scale
+from cadlayout.model.errors import InputError, suggest
+
+__all__ = ["Drawing", "Item", "load_document", "model_space", "open_drawing"]
+
+Window = tuple[float, float, float, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Item:
+    """One entity of the model space. `matrix` takes an insert's `content` from its block's frame to metres."""
+
+    handle: str
+    layer: str
+    content: Sketch
+    matrix: np.ndarray | None = None
+    block: str | None = None
+
+    @cached_property
+    def sketch(self) -> Sketch:
+        """The content where it stands, in metres."""
+        return self.content if self.matrix is None else self.content.placed(self.matrix)
+
+
+class Drawing:
+    """`scale` is metres per drawing unit. `document` is never changed."""
+
+    def __init__(self, path: Path, data: bytes, units: str | None, window: Window | None) -> None:
+        self.path, self.data, self.units, self.window = path, data, units, window
+        self.warnings: list[str] = []
+        self.document = load_document(data, path, self.warnings)
+        self.scale, self.states_unit = drawing_scale(self.document, data, path, units)
+        self.flattener = Flattener(self.document)
+        self._hidden = {
+            readable(layer.dxf.name).casefold()
+            for layer in self.document.layers
+            if layer.is_off() or layer.is_frozen()
+        }
+        if not self.states_unit:
+            self.warn('it states no unit, so metres are assumed. Set units in [plant], as in units = "mm".')
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Drawing, (self.path, self.data, self.units, self.window)
+
+    def warn(self, message: str) -> None:
+        message = f"{self.path.name}: {message}"
+        if message not in self.warnings:
+            self.warnings.append(message)
+
+    @cached_property
+    def items(self) -> list[Item]:
+        """All that the model space draws, but for our own output."""
+        items = [
+            self._item(entity) for entity in model_space(self.document) if not is_output(_layer_of(entity))
+        ]
+        self.report_problems()
+        return [item for item in items if len(item.content.shapes)]
+
+    @cached_property
+    def layers(self) -> set[str]:
+        """The layers that are defined or drawn on."""
+        names = {readable(layer.dxf.name) for layer in self.document.layers}
+        names.update(*({item.layer, *item.content.layers} for item in self.items))
+        return {name for name in names if not is_output(name)}
+
+    def is_hidden(self, layer: str) -> bool:
+        return layer.casefold() in self._hidden
+
+    def choose_layers(self, patterns: Sequence[str] | None, default: str = "") -> set[str]:
+        """The layers that `patterns` match. A hidden layer counts only if it is named in full."""
+        chosen: set[str] = set()
+        for pattern in [default] if patterns is None else patterns:
+            found = matching(pattern, self.layers)
+            if not found and patterns is not None:
+                advice = self.reference_advice() or suggest(pattern, sorted(self.layers))
+                raise InputError(f'{self.path}: no layer matches "{pattern}". {advice}')
+            if patterns is None or "*" in pattern:
+                for layer in sorted(filter(self.is_hidden, found)):
+                    self.warn(
+                        f'layer "{layer}" is off or frozen and is not read. Name it in full to read it.'
+                    )
+                    found.remove(layer)
+            chosen |= found
+        return chosen
+
+    def select(self, item: Item, layers: set[str]) -> np.ndarray:
+        """Which of an item's shapes belong to `layers`: of an insert on one of them, all that are visible."""
+        content = item.content
+        if item.layer in layers:
+            own = {name for name in set(content.layers) if name in layers or not self.is_hidden(name)}
+            own = {name for name in own if not is_output(name)}
+        elif item.block is None or self._is_frozen(item.layer):
+            own = set()
+        else:
+            own = layers
+        return content.is_drawn & np.array([name in own for name in content.layers], bool)
+
+    def in_window(self, shapes: Any) -> Any:
+        return (
+            shapely.intersects(shapes, shapely.box(*self.window))
+            if self.window
+            else shapely.is_geometry(shapes)
+        )
+
+    def reference_advice(self) -> str:
+        """What to do about external references that the file does not hold; empty if there are none."""
+        missing = sorted(self.flattener.missing_references)
+        if not missing:
+            return ""
+        return (
+            f"Part of the drawing is in external references that the file does not hold ({', '.join(missing[:5])}). "
+            "Bind them in your CAD program (XREF, Bind) and export the DXF again."
+        )
+
+    def report_problems(self) -> None:
+        for problem, handles in self.flattener.problems.items():
+            self.warn(
+                f"left out {len(handles)} × {problem} (first handle: {handles[0]}). "
+                "If it matters, explode it or redraw it with polylines."
+            )
+        self.flattener.problems.clear()
+        if advice := self.reference_advice():
+            self.warn(advice)
+
+    def _is_frozen(self, layer: str) -> bool:
+        return layer in self.document.layers and self.document.layers.get(layer).is_frozen()
+
+    def _item(self, entity: Any) -> Item:
+        layer, tolerance = _layer_of(entity), CURVE_TOLERANCE / self.scale
+        if entity.dxftype() == "INSERT" and not entity.dxf.invisible:
+            content, matrix = self.flattener.insert(entity, tolerance)
+            return Item(entity.dxf.handle, layer, content.on(layer), matrix * self.scale, entity.dxf.name)
+        content = self.flattener.entity(entity, tolerance)
+        return Item(entity.dxf.handle, layer, content.placed(np.eye(3, 2) * self.scale))
+
+
+def open_drawing(path: Path, units: str | None = None, window: Window | None = None) -> Drawing:
+    """`units` wins over the header. `window` is the part to read, in metres: x0, y0, x1, y1."""
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: cannot read the drawing ({error.strerror}). Check the path.") from error
+    if window and not (window[0] < window[2] and window[1] < window[3]):
+        raise InputError(
+            f"{path}: the window {list(window)} is empty. Give x0, y0, x1, y1, lower left first."
+        )
+    return Drawing(path, data, units, window)
+
+
+def _layer_of(entity: Any) -> str:
+    if entity.dxf.is_supported("layer"):
+        return readable(entity.dxf.layer)
+    return readable(entity.graphic_properties().get("layer", "0"))

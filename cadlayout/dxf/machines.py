@@ -1,0 +1,130 @@
+"""The machines that a drawing shows, and blocks as machines that have no place yet."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+
+from cadlayout.dxf.assemblies import PORT_LAYERS, Assembler, Assembly
+from cadlayout.dxf.drawing import Drawing
+from cadlayout.dxf.flatten import CURVE_TOLERANCE, Sketch
+from cadlayout.dxf.layers import is_output, readable, short_name
+from cadlayout.geometry.footprint import footprint_of
+from cadlayout.model.errors import InputError, suggest
+from cadlayout.model.machine import Machine, Port
+
+_UNNAMED = "Machine"
+
+
+@dataclass(frozen=True)
+class Source:
+    """What a machine was drawn with: entities of the model space, or with no `handles` a block definition."""
+
+    drawing: Drawing
+    handles: tuple[str, ...]
+    block: str | None = None
+
+
+def read_machines(
+    drawing: Drawing, layers: Sequence[str] | None = None, groups: Mapping[str, Sequence[str]] | None = None
+) -> list[Machine]:
+    """The machines on `layers` (None: MACHINE). `groups` gives the handles of machines known by name."""
+    assemblies = Assembler(drawing, drawing.choose_layers(layers, "MACHINE")).assemble(groups or {})
+    sketches = [Sketch.joined([item.sketch for item in assembly.items]) for assembly in assemblies]
+    wanted = [_drawn_name(drawing, *pair) for pair in zip(assemblies, sketches, strict=True)]
+    reserved = {assembly.name for assembly in assemblies if assembly.name}
+    drawn_names = set(wanted)
+    machines = []
+    for assembly, sketch, drawn_name in zip(assemblies, sketches, wanted, strict=True):
+        name, copy = assembly.name or drawn_name, 1
+        while not assembly.name and (name in reserved or (copy > 1 and name in drawn_names)):
+            copy += 1
+            name = f"{drawn_name} #{copy}"
+        reserved.add(name)
+        first = assembly.items[0]
+        if first.block and _entity(drawing, first.handle).mcount > 1:
+            drawing.warn(
+                f'"{name}" is a block array and is read as one machine. Use single inserts for several.'
+            )
+        machines.append(
+            Machine(
+                name,
+                assembly.footprint,
+                *_ports(drawing, name, sketch),
+                rotation=_rotation(first.matrix),
+                _source=Source(drawing, tuple(item.handle for item in assembly.items), first.block),
+            )
+        )
+    return machines
+
+
+def read_block(drawing: Drawing, block_name: str) -> Machine:
+    """A block definition as a machine with no place yet, in metres about its base point."""
+    names = [block.name for block in drawing.document.blocks if not block.is_any_layout]
+    found = next((name for name in names if readable(name).casefold() == block_name.casefold()), None)
+    if found is None:
+        known = [readable(name) for name in names if not name.startswith(("*", "_"))]
+        raise InputError(f'{drawing.path}: there is no block "{block_name}". {suggest(block_name, known)}')
+    content = drawing.flattener.block(found, CURVE_TOLERANCE / drawing.scale)
+    drawing.report_problems()
+    sketch = content.placed(np.eye(3, 2) * drawing.scale)
+    visible = [layer == "0" or not (drawing.is_hidden(layer) or is_output(layer)) for layer in sketch.layers]
+    shapes = sketch.shapes[sketch.is_drawn & np.array(visible, bool)]
+    if not len(shapes):
+        raise InputError(f'{drawing.path}: the block "{block_name}" shows no lines. Draw its outline in it.')
+    footprint = footprint_of(shapes)
+    ports = _ports(drawing, block_name, sketch)
+    return Machine(block_name, footprint, *ports, placed=False, _source=Source(drawing, (), found))
+
+
+def _entity(drawing: Drawing, handle: str) -> Any:
+    return drawing.document.entitydb[handle]
+
+
+def _drawn_name(drawing: Drawing, assembly: Assembly, sketch: Sketch) -> str:
+    first = assembly.items[0]
+    for attribute in _entity(drawing, first.handle).attribs if first.block else ():
+        if attribute.dxf.get("tag", "").upper() == "NAME" and (name := attribute.plain_text().strip()):
+            return readable(name)
+    texts = sketch.where(sketch.texts != "")
+    texts = texts.where(shapely.intersects(assembly.footprint, texts.shapes))
+    texts = texts.where(np.array([not drawing.is_hidden(layer) for layer in texts.layers], bool))
+    if len(texts.shapes):
+        return texts.texts[shapely.distance(texts.shapes, assembly.footprint.centroid).round(6).argmin()]
+    return _block_name(drawing, first.block) if first.block else _UNNAMED
+
+
+def _block_name(drawing: Drawing, name: str) -> str:
+    """A state of a dynamic block is anonymous, and points to the block that users know."""
+    record = drawing.document.blocks[name].block_record
+    if record.has_xdata("AcDbBlockRepBTag"):
+        for code, handle in record.get_xdata("AcDbBlockRepBTag"):
+            original = drawing.document.entitydb.get(handle) if code == 1005 else None
+            if original is not None and original.dxftype() == "BLOCK_RECORD":
+                return readable(original.dxf.name)
+    return readable(name)
+
+
+def _ports(drawing: Drawing, name: str, sketch: Sketch) -> list[Port | None]:
+    points = sketch.where(~sketch.is_drawn & (sketch.texts == ""))
+    ports: list[Port | None] = []
+    for role in PORT_LAYERS:
+        found = [
+            (point.x, point.y)
+            for point, layer in zip(points.shapes, points.layers, strict=True)
+            if short_name(layer) == role
+        ]
+        if len(set(found)) > 1:
+            drawing.warn(f'"{name}" has {len(found)} {role} points. Only the first is used.')
+        ports.append(Port(found[0]) if found else None)
+    return ports
+
+
+def _rotation(matrix: np.ndarray | None) -> float:
+    """Taken from the y axis, which mirroring a block leaves alone."""
+    if matrix is None:
+        return 0.0
+    return round(math.degrees(math.atan2(-matrix[1, 0], matrix[1, 1])), 9) % 360

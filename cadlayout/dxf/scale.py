@@ -1,0 +1,44 @@
+"""The unit of a drawing, and whether it can be right."""
+
+import math
+from pathlib import Path
+
+from ezdxf.document import Drawing as Document
+
+from cadlayout.model.errors import InputError, suggest
+from cadlayout.model.units import METRES
+
+_HEADER_UNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 7: "km", 10: "yd", 14: "dm", 21: "ft"}
+_COMMON_UNITS = ("mm", "cm", "m", "in", "ft")
+# The longer side of a building, in metres.
+_SMALLEST, _TYPICAL, _LARGEST = 3.0, 50.0, 2000.0
+
+
+def drawing_scale(document: Document, data: bytes, path: Path, units: str | None) -> tuple[float, bool]:
+    """Metres per unit, and whether the user or the file states it."""
+    if units is not None:
+        if units.casefold() not in METRES:
+            raise InputError(f'{path}: "{units}" is not a unit. {suggest(units, METRES)}')
+        return METRES[units.casefold()], True
+    # Where a file has no header, ezdxf makes one up that says metres.
+    stated = _HEADER_UNITS.get(document.header.get("$INSUNITS", 0)) if b"$INSUNITS" in data else None
+    return METRES[stated or "m"], stated is not None
+
+
+def check_size(path: Path, scale: float, width: float, height: float) -> None:
+    """Refuse a size in metres that no building has, and name the units that would fit."""
+    side = max(width, height)
+    if _SMALLEST <= side <= _LARGEST:
+        return
+    factors = {unit: METRES[unit] / scale for unit in _COMMON_UNITS}
+    fitting = sorted(
+        (unit for unit in factors if _SMALLEST <= side * factors[unit] <= _LARGEST),
+        key=lambda unit: abs(math.log(side * factors[unit] / _TYPICAL)),
+    )
+    offers = " or ".join(
+        f'units = "{unit}" ({width * factors[unit]:.1f} × {height * factors[unit]:.1f} m)' for unit in fitting
+    )
+    raise InputError(
+        f"{path}: the plant would measure {width:.6g} × {height:.6g} m, which is no building. "
+        f"In [plant], set {offers or 'units'}, or set a window that leaves stray entities out."
+    )

@@ -1,0 +1,83 @@
+"""Areas from rings and line work."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+from shapely.geometry.base import BaseGeometry
+
+# Line ends that are this close, in metres, are meant to meet.
+JOIN_TOLERANCE = 0.01
+
+
+def valid_area(shape: Any) -> Any:
+    return shapely.make_valid(shape, method="structure", keep_collapsed=False)
+
+
+def polygons_of(shape: Any) -> np.ndarray:
+    parts = shapely.get_parts(shapely.get_parts(shape))
+    return parts[shapely.area(parts) > 0]
+
+
+def without_holes(shape: Any) -> BaseGeometry:
+    return shapely.union_all(shapely.polygons(shapely.get_exterior_ring(polygons_of(shape))))
+
+
+def offset(shape: Any, distance: float) -> Any:
+    """Grow or shrink, keeping corners sharp."""
+    return shapely.buffer(shape, distance, cap_style="square", join_style="mitre")
+
+
+def lines_of(shapes: np.ndarray) -> np.ndarray:
+    """The lines among `shapes`, and the boundaries of the areas."""
+    is_area = shapely.get_dimensions(shapes) == 2
+    return shapely.get_parts(np.concatenate([shapes[~is_area], shapely.boundary(shapes[is_area])]))
+
+
+def segments_of(shapes: np.ndarray) -> np.ndarray:
+    """Every straight piece, indexed by segment, end and axis."""
+    xy, line = shapely.get_coordinates(lines_of(shapes), return_index=True)
+    keep = (line[1:] == line[:-1]) & (xy[1:] != xy[:-1]).any(axis=1)
+    return np.stack([xy[:-1][keep], xy[1:][keep]], axis=1)
+
+
+def faces_of(lines: np.ndarray) -> np.ndarray:
+    """The faces that lines enclose, where ends that nearly reach another line count as joined."""
+    open_lines = np.flatnonzero(~shapely.is_closed(lines))
+    ends = np.concatenate([shapely.get_point(lines[open_lines], end) for end in (0, -1)])
+    end, near = shapely.STRtree(lines).query(ends, "dwithin", JOIN_TOLERANCE)
+    other = np.tile(open_lines, 2)[end] != near
+    links = shapely.shortest_line(ends[end[other]], lines[near[other]])
+    own_links = shapely.shortest_line(*np.split(ends, 2))
+    links = np.concatenate([links, own_links[shapely.length(own_links) <= JOIN_TOLERANCE]])
+    noded = shapely.union_all(np.concatenate([lines, links[shapely.length(links) > 0]]), grid_size=1e-7)
+    return polygons_of(shapely.polygonize(shapely.get_parts(noded)))
+
+
+def nested_area(rings: Sequence[BaseGeometry]) -> BaseGeometry:
+    """The area of filled rings: one inside another is a hole, one inside that an island. Copies count once."""
+    area: BaseGeometry = shapely.Polygon()
+    ordered = np.array(sorted(polygons_of(np.array(rings, object)), key=lambda ring: -ring.area), object)
+    tree = shapely.STRtree(ordered)
+    depths: dict[int, int] = {}
+    for index, ring in enumerate(ordered):
+        larger = [other for other in tree.query(ring) if other in depths]
+        around = [other for other in larger if ring.difference(ordered[other]).area <= 1e-6 * ring.area]
+        if not any(ordered[other].area <= ring.area * (1 + 1e-4) for other in around):
+            depths[index] = max((depths[other] + 1 for other in around), default=0)
+    for depth in sorted(set(depths.values())):
+        level = shapely.union_all([ordered[index] for index in depths if depths[index] == depth])
+        area = area.difference(level) if depth % 2 else area.union(level) if depth else level
+    return area
+
+
+def touching_groups(count: int, first: np.ndarray, second: np.ndarray) -> list[list[int]]:
+    """The groups of 0 to `count` - 1 that the pairs join, in order of their first members."""
+    _, labels = connected_components(coo_array((np.ones(len(first)), (first, second)), (count, count)))
+    groups: dict[int, list[int]] = {}
+    for member, label in enumerate(labels.tolist()):
+        groups.setdefault(label, []).append(member)
+    return list(groups.values())

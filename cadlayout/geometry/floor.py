@@ -1,0 +1,127 @@
+"""The floor of a building, from its outline or its walls. All in metres."""
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from cadlayout.geometry.areas import (
+    faces_of,
+    lines_of,
+    nested_area,
+    offset,
+    polygons_of,
+    segments_of,
+    valid_area,
+    without_holes,
+)
+from cadlayout.model.transform import Move
+
+# Lines that are closer are the two faces of a wall; a gap that is wider is a doorway.
+THICKEST_WALL = 0.64
+_NARROWEST_ROOM = 1.2
+_SMALLEST_ROOM = 3.0
+_SINGLE_LINE_WALL = 0.02
+# Outer gaps are bridged up to the least of these widths that encloses nearly as much as the last.
+_GAPS = (1.5, 3.5, 7.0)
+_NEARLY_ALL = 0.97
+# Tried only while the walls enclose less than a share of their convex hull.
+_WIDE_GAPS = (12.0, 20.0)
+_LEAST_SHARE = 0.25
+_HAIR = 0.001
+_GRID = 1e-6
+
+
+def building_angle(shapes: np.ndarray) -> float:
+    """The direction, from -45 to 45 degrees, that most of the length runs along or across."""
+    along = np.diff(segments_of(shapes), axis=1)[:, 0]
+    lengths = np.hypot(*along.T)
+    angles = np.degrees(np.arctan2(along[:, 1], along[:, 0]))
+    degrees = np.round(angles).astype(int) % 90
+    votes = np.bincount(degrees, lengths, 90)
+    # The axes win a near tie, as in a round hall.
+    peak = 0 if votes[0] >= 0.8 * votes.max() or votes.max() < 0.1 * votes.sum() else int(votes.argmax())
+    deviations = (angles - peak + 45) % 90 - 45
+    near = np.flatnonzero(np.abs(deviations) <= 0.75)
+    if not len(near):
+        return 0.0
+    near = near[np.argsort(deviations[near])]
+    weights = np.cumsum(lengths[near])
+    angle = (peak + deviations[near[np.searchsorted(weights, weights[-1] / 2)]] + 45) % 90 - 45
+    return 0.0 if abs(angle) < 0.005 else float(angle)
+
+
+def floor_from_outlines(shapes: np.ndarray) -> BaseGeometry:
+    """The area inside closed shapes, and inside loose lines that close."""
+    lines = lines_of(shapes)
+    is_ring = shapely.is_closed(lines) & (shapely.get_num_points(lines) > 3)
+    rings = [valid_area(shapely.Polygon(line.coords)) for line in lines[is_ring]]
+    loose = [without_holes(face) for face in faces_of(lines[~is_ring])]
+    return nested_area(rings + loose)
+
+
+def floor_from_walls(walls: np.ndarray, angle: float, outline: BaseGeometry | None = None) -> BaseGeometry:
+    """The rooms between `walls`, inside `outline` or else inside the outermost walls."""
+    # Near the origin and square to the axes, offsets are at their most exact.
+    corner = np.floor(shapely.total_bounds(walls)[:2])
+    to_frame = Move.between((corner[0], corner[1]), (0.0, 0.0), -angle)
+    walls = valid_area(to_frame.shape(walls))
+    noded = shapely.union_all(lines_of(walls), grid_size=_GRID)
+    lines = shapely.simplify(shapely.line_merge(noded), _HAIR)
+    shell = _shell(lines) if outline is None else valid_area(to_frame.shape(outline))
+    floor = _rooms(shell, lines, drop_outside=outline is None)
+    # A hatch that could hold a room marks a floor, not a wall.
+    solid = [area for area in polygons_of(walls) if area.buffer(-_NARROWEST_ROOM).is_empty]
+    floor = shapely.simplify(floor.difference(shapely.union_all([shapely.Polygon(), *solid])), _HAIR)
+    parts = polygons_of(shapely.set_precision(valid_area(to_frame.inverse().shape(floor)), _GRID))
+    rooms = shapely.multipolygons(parts[shapely.area(parts) >= _SMALLEST_ROOM])
+    return shapely.set_precision(shapely.union_all(rooms), 0) if rooms else shapely.Polygon()
+
+
+def _shell(lines: BaseGeometry) -> BaseGeometry:
+    """All that lies inside the outer faces of the walls."""
+    segments = segments_of(np.array([lines]))
+    shells = [_closed(segments, gap) for gap in _GAPS]
+    shell = next(shell for shell in shells if shell.area >= _NEARLY_ALL * shells[-1].area)
+    for gap in _WIDE_GAPS:
+        if shell.area < _LEAST_SHARE * lines.convex_hull.area:
+            shell = _closed(segments, gap)
+    # Keeping only the corners that lie on a wall makes every span straight.
+    shapely.prepare(lines)
+    rings = [shapely.get_coordinates(part.exterior) for part in polygons_of(shell)]
+    rings = [xy[shapely.dwithin(lines, shapely.points(xy), _HAIR)] for xy in rings]
+    return shapely.union_all(
+        [shapely.Polygon(), *(valid_area(shapely.Polygon(xy)) for xy in rings if len(xy) > 3)]
+    )
+
+
+def _closed(segments: np.ndarray, gap: float) -> BaseGeometry:
+    """What a square of side `gap` cannot reach from outside. Unlike a disc, it fits into corners."""
+    grown = without_holes(_swept(segments, gap))
+    return grown.difference(_swept(segments_of(np.array([grown])), gap))
+
+
+def _swept(segments: np.ndarray, side: float) -> BaseGeometry:
+    square = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) * side / 2
+    corners = (segments[:, :, None] + square).reshape(-1, 8, 2)
+    return shapely.union_all(shapely.convex_hull(shapely.linestrings(corners)))
+
+
+def _rooms(shell: BaseGeometry, lines: BaseGeometry, drop_outside: bool) -> BaseGeometry:
+    reach = THICKEST_WALL / 2
+    near_walls = shapely.union_all(offset(shapely.get_parts(lines), reach))
+    cores = polygons_of(offset(shell, -reach).difference(near_walls))
+    cores = cores[~shapely.is_empty(shapely.buffer(cores, reach - _NARROWEST_ROOM / 2))]
+    rooms = offset(cores, reach)
+    rooms = rooms[shapely.area(rooms) >= _SMALLEST_ROOM]
+    if drop_outside and len(rooms) > 1:
+        # A shallow pocket that is open to the outside is a recess in the facade.
+        spans = shell.boundary.difference(offset(lines, 2 * _HAIR))
+        opening = shapely.length(shapely.intersection(offset(rooms, _HAIR), spans))
+        rooms = rooms[
+            (opening < 0.2 * shapely.length(rooms)) | (shapely.area(rooms) == shapely.area(rooms).max())
+        ]
+    floor = shapely.union_all([shapely.Polygon(), *rooms]).intersection(shell)
+    # A wall drawn as one line has floor on both sides, and needs a body to part them.
+    inside = offset(offset(floor, _HAIR), -3 * _HAIR)
+    single = shapely.get_parts(lines.intersection(inside))
+    return floor.difference(shapely.union_all([shapely.Polygon(), *offset(single, _SINGLE_LINE_WALL / 2)]))
