@@ -5,7 +5,7 @@ import tomllib
 from pathlib import Path
 from typing import Any, get_args
 
-from pydantic import BaseModel, ValidationError
+from pydantic import ValidationError
 
 from cadlayout.model import InputError, suggest
 from cadlayout.project.schema import ProjectTables
@@ -116,7 +116,7 @@ def _located(path: Path) -> Path:
 
 def _keys(table: str) -> list[str]:
     annotation = ProjectTables.model_fields[table].annotation
-    model: type[BaseModel] = next(iter(get_args(annotation)), annotation)
+    model: Any = next(iter(get_args(annotation)), annotation)
     return list(model.model_fields)
 
 

@@ -16,7 +16,7 @@ from cadlayout.tables.values import decimal_marks
 _SEPARATORS = "\t;|,"
 _USUAL_DECIMAL = {",": ".", ";": ","}
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[^\w\n]*(?=\n)', re.IGNORECASE)
-_INVISIBLE = re.compile("[\u200b-\u200f\u2060\u00ad]")
+_INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\u00ad]")
 _FORCED_TEXT = re.compile(r'="(.*)"')
 
 

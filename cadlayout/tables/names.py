@@ -1,5 +1,6 @@
 """Machine names, matched in spite of case and spaces."""
 
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
 
@@ -10,7 +11,7 @@ _TOTALS = ("total", "totals", "sum", "grandtotal", "subtotal", "summe")
 
 
 def folded(name: str) -> str:
-    return "".join(name.casefold().split())
+    return "".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def is_total(cell: Cell) -> bool:

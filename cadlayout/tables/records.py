@@ -13,6 +13,7 @@ from cadlayout.tables.values import number, unit_symbol
 _WORD = re.compile(r"[^\W_]+|°")
 _REMARK = re.compile(r"[(\[/].*|\bper\b.*")
 _TYPING_SLIP = 0.8
+_MOST_TITLE_ROWS = 30
 
 
 @dataclass(frozen=True)
@@ -87,6 +88,8 @@ def read_records(grid: Grid, columns: Sequence[Column]) -> list[Record]:
                 "or put quotes round a value that holds the separator."
             )
         records.append(record)
+    if not records:
+        grid.warnings.append(f"{grid.file.name} has no rows below its header.")
     return records
 
 
@@ -101,8 +104,7 @@ def _header_index(grid: Grid, columns: Sequence[Column]) -> int:
     def likeness(index: int) -> int:
         return len({heading.column.name for heading in _headings(grid.rows[index], columns)})
 
-    rows_of_titles = 30
-    return max(range(min(len(grid.rows), rows_of_titles)), key=likeness)
+    return max(range(min(len(grid.rows), _MOST_TITLE_ROWS)), key=likeness)
 
 
 def _headings(row: Sequence[Cell], columns: Sequence[Column]) -> list[_Heading]:

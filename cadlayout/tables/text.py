@@ -39,7 +39,9 @@ def read_text(path: Path, warnings: list[str]) -> str:
             raise unreadable from error
         encoding = _code_page(data)
         text = data.removeprefix(codecs.BOM_UTF8).decode(encoding, errors="replace")
-        warnings.append(f"{path.name} is not UTF-8 and was read as {encoding}. Check the accents in names.")
+        warnings.append(
+            f"{path.name} is not clean UTF-8 and was read as {encoding}. Check the accents in names."
+        )
     text = text.replace("\ufeff", "").rstrip(_END_OF_FILE)
     if "\x00" in text:
         raise unreadable
@@ -57,6 +59,10 @@ def _unicode_encoding(data: bytes) -> str:
 
 
 def _code_page(data: bytes) -> str:
+    salvaged = data.decode("utf-8", errors="replace")
+    broken = salvaged.count("\N{REPLACEMENT CHARACTER}")
+    if sum(not letter.isascii() for letter in salvaged) - broken > broken:
+        return "utf-8"
     # Detection goes astray on a few lone accents, which are most often Western European.
     match = _FOREIGN_WORD.search(data) and from_bytes(data, cp_isolation=_CODE_PAGES).best()
     return match.encoding if match else "cp1252"

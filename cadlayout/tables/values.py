@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping
 
 from cadlayout.tables.grid import Cell
@@ -47,7 +48,7 @@ def number(
     cell: Cell, units: Mapping[str, float] | None = None, scale: float = 1.0, signed: bool = False
 ) -> float:
     """The cell's value. It may carry one of `units`; a bare number is multiplied by `scale`."""
-    match = _NUMBER.fullmatch(cell.text)
+    match = _NUMBER.fullmatch(unicodedata.normalize("NFKC", cell.text))
     readings = _readings(match["digits"]) if match else {}
     if not match or not readings:
         found = f'"{cell.text}" is not a number' if cell.text else "the cell is empty"
@@ -63,7 +64,8 @@ def number(
         # Only a decimal mark is taken on trust: a wrong guess at thousands is out by a factor of 1,000.
         if cell.decimal != ambiguous[1]:
             fraction, whole = readings[ambiguous[1]], re.sub(r"\D", "", ambiguous[0])
-            raise cell.error(f'"{cell.text}" can be read in two ways. Write {whole} or {fraction}0.')
+            plain = f"{float(fraction):g}" if fraction.endswith("0") else f"{fraction}0"
+            raise cell.error(f'"{cell.text}" can be read in two ways. Write {whole} or {plain}.')
         digits = readings[ambiguous[1]]
     value = float(digits + (match["power"] or "")) * scale
     if not math.isfinite(value):

@@ -1,0 +1,13 @@
+import pytest
+
+from cadlayout.tables.delimited import read_csv
+
+
+@pytest.fixture
+def grid(tmp_path):
+    def read(text, encoding="utf-8"):
+        path = tmp_path / "table.csv"
+        path.write_bytes(text.encode(encoding))
+        return read_csv(path)
+
+    return read
