@@ -156,7 +156,7 @@ def _without_details(assemblies: list[Assembly]) -> list[Assembly]:
 
 
 def _attach(marks: list[Item], assemblies: list[Assembly], reach: float) -> list[Item]:
-    """Give each point or text to the nearest machine within `reach`, the smaller on a tie. Returns the rest."""
+    """Give each mark to the nearest machine within `reach`, the smaller on a tie. Returns the rest."""
     tree = shapely.STRtree([assembly.footprint for assembly in assemblies])
     rest = []
     for mark in marks:

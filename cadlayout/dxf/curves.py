@@ -48,8 +48,8 @@ def entity_shapes(entity: Any, tolerance: float) -> list[BaseGeometry]:
         return _faces(MeshBuilder.from_polyface(entity))
     if kind in ("SPLINE", "ELLIPSE"):
         curve = entity.construction_tool()
-        size = np.ptp(np.array(curve.control_points)) if kind == "SPLINE" else curve.major_axis.magnitude
-        return _stroke(curve.flattening(max(tolerance, size * _FINEST_SHARE * _FINEST_SHARE**0.5)))
+        size = _size(curve.control_points) if kind == "SPLINE" else curve.major_axis.magnitude
+        return _stroke(curve.flattening(max(tolerance, size * _FINEST_SHARE)))
     if kind not in ("LWPOLYLINE", "POLYLINE"):
         raise TypeError(kind)
     centre_line = _stroke(_flattened(paths.make_path(entity), tolerance))
@@ -81,8 +81,11 @@ def _flattened(path: paths.Path, tolerance: float) -> list[Vec3]:
     corners = path.control_vertices()
     if not path.has_curves:
         return corners
-    size = np.ptp(_plan(corners), axis=0).max()
-    return list(path.flattening(max(tolerance, size * _FINEST_SHARE), segments=2))
+    return list(path.flattening(max(tolerance, _size(corners) * _FINEST_SHARE), segments=2))
+
+
+def _size(points: Iterable[Vec3]) -> float:
+    return np.ptp(_plan(points), axis=0).max()
 
 
 def _arc(entity: Any, tolerance: float) -> Iterable[Vec3]:

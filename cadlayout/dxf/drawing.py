@@ -22,7 +22,7 @@ Window = tuple[float, float, float, float]
 
 @dataclass(frozen=True, eq=False)
 class Item:
-    """One entity of the model space. `matrix` takes an insert's `content` from its block's frame to metres."""
+    """A model space entity. `matrix` takes an insert's `content` from its block's frame to metres."""
 
     handle: str
     layer: str
@@ -122,7 +122,7 @@ class Drawing:
         if not missing:
             return ""
         return (
-            f"Part of the drawing is in external references that the file does not hold ({', '.join(missing[:5])}). "
+            f"The drawing needs external references that the file lacks ({', '.join(missing[:5])}). "
             "Bind them in your CAD program (XREF, Bind) and export the DXF again."
         )
 

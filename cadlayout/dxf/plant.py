@@ -67,7 +67,7 @@ def _outlined(drawing: Drawing, outlines: np.ndarray, window: BaseGeometry | Non
     if window is None:
         floor = floor_from_outlines(outlines)
     else:
-        # A sheet frame round the window would make a hole of the hall, so it counts only if nothing else does.
+        # A sheet frame round the window would make a hole of the hall, so it is a last resort.
         lines = lines_of(outlines)
         floor = floor_from_outlines(lines[shapely.intersects(lines, window)]) or floor_from_outlines(lines)
         floor = shapely.union_all(polygons_of(floor.intersection(window)))
@@ -91,7 +91,7 @@ def _no_floor(drawing: Drawing, layers: set[str]) -> InputError:
         problem = "there is no visible layer PLANT"
     drawn = sorted({item.layer for item in drawing.items if item.content.is_drawn.any()})
     advice = drawing.reference_advice() or (
-        "In [plant], set outline to the layers of a closed outline, or walls to those of line work with gaps. "
+        "In [plant], set outline to the layers of a closed outline, or walls to those of the walls. "
         f"Layers in use: {', '.join(drawn[:12]) or 'none'}{', ...' if len(drawn) > 12 else '.'}"
     )
     return InputError(f"{drawing.path}: {problem}. {advice}")

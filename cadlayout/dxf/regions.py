@@ -8,12 +8,16 @@ import numpy as np
 from ezdxf.acis import entities as acis
 from ezdxf.math import Vec3
 
+# ezdxf does not know these kinds, which begin with the same fields as the plain ones.
+_TOLERANT = {"tvertex-vertex": "vertex", "tedge-edge": "edge", "tcoedge-coedge": "coedge"}
 _ARC_STEP = math.radians(5)
 
 
 def region_edges(entity: Any) -> Iterator[list[Vec3]]:
     """Straight and elliptical edges. Any other curve raises TypeError."""
     loader: Any = acis.SabLoader(entity.sab) if entity.sab else acis.SatLoader(entity.sat)
+    for record in loader.records:
+        record.name = _TOLERANT.get(record.name, record.name)
     loader.load_entities()
     loaded = [(record, loader.entity_factory(record)) for record in loader.records]
     records = {id(part): record for record, part in loaded}

@@ -58,7 +58,7 @@ def faces_of(lines: np.ndarray) -> np.ndarray:
 
 
 def nested_area(rings: Sequence[BaseGeometry]) -> BaseGeometry:
-    """The area of filled rings: one inside another is a hole, one inside that an island. Copies count once."""
+    """A ring inside another is a hole, and one inside that an island. Copies count once."""
     area: BaseGeometry = shapely.Polygon()
     ordered = np.array(sorted(polygons_of(np.array(rings, object)), key=lambda ring: -ring.area), object)
     tree = shapely.STRtree(ordered)

@@ -17,6 +17,8 @@ from cadlayout.geometry.areas import (
 )
 
 _MOST_CORNERS = 24
+# Finding the faces of denser line work takes too long.
+_MOST_POINTS = 1000
 # Gaps and slots up to twice this wide are closed.
 _CLOSING = 0.15
 _THINNEST = 0.01
@@ -24,6 +26,8 @@ _THINNEST = 0.01
 _WORTH_A_CORNER = 0.01
 _NEARLY_FULL = 0.9
 _SPARSE = 0.25
+# In m². Larger open line work is rails or fences, with free floor between them.
+_LARGEST_OPEN_OUTLINE = 50.0
 _HAIR = 1e-6
 
 
@@ -32,6 +36,8 @@ def footprint_of(shapes: np.ndarray) -> shapely.Polygon:
     lines = lines_of(shapes)
     if len(lines) == 1 and lines[0].is_ring:
         return shapely.simplify(shapely.Polygon(lines[0].coords), 0)
+    if shapely.get_num_coordinates(lines).sum() > _MOST_POINTS:
+        return _cover(lines, shapely.Polygon())
     body = without_holes(faces_of(lines))
     if isinstance(body, shapely.Polygon) and shapely.covers(offset(body, _HAIR), lines).all():
         body = shapely.simplify(shapely.normalize(body), _HAIR / 2)
@@ -78,19 +84,27 @@ def _cover(lines: np.ndarray, body: BaseGeometry) -> shapely.Polygon:
     hull = shapely.multilinestrings(lines).convex_hull
     if hull.area < _THINNEST * hull.length / 4:
         return shapely.oriented_envelope(offset(hull, _THINNEST / 2))
-    stray = lines[~shapely.covers(offset(body, _HAIR), lines)] if body else lines
-    strokes = shapely.buffer(stray, _THINNEST / 2, cap_style="square", join_style="bevel")
-    visible = shapely.union_all([body, *strokes])
+    rough = shapely.simplify(lines, _THINNEST / 2, preserve_topology=False)
     cover, closing = hull, _CLOSING
+    grown = without_holes(shapely.union_all(offset(rough, closing + _THINNEST / 2)))
+    visible = _with_strays(shapely.union_all([body, offset(grown, -closing)]), lines)
     while closing < hull.length / 4:
-        grown = without_holes(shapely.buffer(visible, closing, join_style="mitre", mitre_limit=2))
+        grown = without_holes(offset(visible, closing))
         closed = without_holes(offset(grown, -closing).union(visible).intersection(hull))
         if isinstance(closed, shapely.Polygon):
-            cover = closed if closed.area > _SPARSE * hull.area else hull
+            is_open_outline = closed.area < _SPARSE * hull.area and body.area < closed.area / 2
+            cover = hull if is_open_outline and hull.area < _LARGEST_OPEN_OUTLINE else closed
             break
         closing *= 2
     rectangle = min(hull.envelope, shapely.oriented_envelope(hull), key=lambda box: round(box.area, 6))
     return rectangle if cover.area >= _NEARLY_FULL * rectangle.area else _fewer_corners(cover, rectangle)
+
+
+def _with_strays(area: BaseGeometry, lines: np.ndarray) -> BaseGeometry:
+    """`area`, and a thin body for each line that it does not cover."""
+    shapely.prepare(area)
+    strays = lines[~shapely.covers(area, lines)]
+    return shapely.union_all([area, *offset(strays, _THINNEST / 2)])
 
 
 def _fewer_corners(polygon: shapely.Polygon, limit: shapely.Polygon) -> shapely.Polygon:
