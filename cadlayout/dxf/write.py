@@ -11,6 +11,7 @@ from ezdxf import units
 from ezdxf.document import Drawing as Document
 from ezdxf.filemanagement import new
 from ezdxf.lldxf import const
+from ezdxf.lldxf.tagwriter import TagWriter
 
 from cadlayout.dxf.stored import APPLICATION
 from cadlayout.dxf.write_blocks import insert_machines
@@ -92,8 +93,16 @@ def _saved(pen: Pen, hall: Drawing | None) -> bytes:
         document.dxfversion = const.DXF2000
         document.units = _unit_code(pen.scale)
     document.audit()
+    if document.dxfversion == const.DXF12:
+        # Handles are optional in R12, and our notes refer to them.
+        document.header["$HANDLING"] = 1
+    document.commit_pending_changes()
+    document.update_all()
     stream = io.StringIO()
-    document.write(stream)
+    # Document.write would leave out every value of the user's that happens to be the default.
+    writer = TagWriter(stream, dxfversion=document.dxfversion)
+    writer.force_optional = True
+    document.export_sections(writer)
     text = stream.getvalue()
     if document.dxfversion == const.DXF12 and hall and b"$INSUNITS" in hall.data:
         # R12 knows no such variable and ezdxf leaves it out, but the file had it and readers use it.

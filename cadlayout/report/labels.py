@@ -17,7 +17,8 @@ from cadlayout.report import palette
 
 # Font sizes and offsets are in points.
 _INSIDE_SIZES = (10.0, 9.0, 8.0, 7.0, 6.0)
-_OUTSIDE_SIZE = 7.0
+_IDLE_SIZES = (7.0, 6.0)
+_OUTSIDE_SIZE = 8.0
 _CHARACTER_WIDTH, _LINE_HEIGHT = 0.62, 1.15
 _LONGEST_NAME = 40
 _MARK_SIZE = 15
@@ -53,8 +54,8 @@ def draw_names(axes: Axes, outcome: Outcome, taken: list[Bbox]) -> None:
     for machine in outcome.layout.machines:
         if not machine.placed or not axes.viewLim.contains(*machine.centre):
             continue
-        colour = palette.INK if machine.name in in_use else palette.MUTED
-        if not _inside(axes, machine, taken, colour) and (machine.name in in_use or machine.is_dock):
+        is_idle = machine.name not in in_use and not machine.is_dock
+        if not _inside(axes, machine, taken, is_idle) and not is_idle:
             beside.append((label_point(machine.footprint), _short(machine.name)))
     if project.line:
         beside += [
@@ -68,10 +69,11 @@ def _short(name: str) -> str:
     return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
 
 
-def _inside(axes: Axes, machine: Machine, taken: list[Bbox], colour: str) -> bool:
+def _inside(axes: Axes, machine: Machine, taken: list[Bbox], is_idle: bool) -> bool:
+    colour, sizes = (palette.MUTED, _IDLE_SIZES) if is_idle else (palette.INK, _INSIDE_SIZES)
     at = label_point(machine.footprint)
     outline = shapely.transform(machine.footprint, axes.transData.transform)
-    for size, text, rotation in _settings(_short(machine.name)):
+    for size, text, rotation in _settings(_short(machine.name), sizes):
         width, height = _extent(text, size)
         box = _box(axes, at, height, width) if rotation else _box(axes, at, width, height)
         if outline.contains(shapely.box(*box.extents)):
@@ -83,11 +85,11 @@ def _inside(axes: Axes, machine: Machine, taken: list[Bbox], colour: str) -> boo
     return False
 
 
-def _settings(name: str) -> Iterator[tuple[float, str, int]]:
+def _settings(name: str, sizes: Sequence[float]) -> Iterator[tuple[float, str, int]]:
     """Ways to set a name, the most legible first: size, lines, rotation."""
     wrapped = textwrap.fill(name, max(1, math.ceil(len(name) * 0.6)), break_long_words=False)
     for rotation in (0, 90):
-        for size in _INSIDE_SIZES:
+        for size in sizes:
             yield from ((size, text, rotation) for text in dict.fromkeys((name, wrapped)))
 
 

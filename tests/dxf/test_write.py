@@ -1,0 +1,219 @@
+import shutil
+import subprocess
+from dataclasses import replace
+
+import ezdxf
+import numpy as np
+import pytest
+import shapely
+from ezdxf.lldxf.tagwriter import TagCollector
+
+from cadlayout.dxf.drawing import model_space, open_drawing
+from cadlayout.dxf.machines import read_block, read_machines
+from cadlayout.dxf.stored import OUR_LAYERS, layer_of, read_stored
+from cadlayout.dxf.write import drawing_bytes
+from cadlayout.model import (
+    Aisle,
+    Conveyor,
+    InputError,
+    Layout,
+    Machine,
+    Move,
+    Outcome,
+    Plant,
+    Port,
+    Project,
+    Route,
+)
+from cadlayout.project.load import load
+
+HALL = Plant(shapely.box(0, 0, 40, 30))
+ELL = [(0, 0), (3000, 0), (3000, 1000), (1000, 1000), (1000, 2000), (0, 2000)]
+AWKWARD_NAME = 'Säge 锯 "%%c" ^J \\U+0041 ' + "x" * 300
+NETWORK = Layout(
+    conveyors=(
+        Conveyor(None, AWKWARD_NAME, ((0.25, 0.25), (0.75, 0.25), (0.75, 0.75))),
+        Conveyor("A", "B", ((5.25, 5.25),)),
+        Conveyor("B", None, ()),
+    ),
+    routes=(Route("A", AWKWARD_NAME, 2.5, ((1 / 3, 2.0), (1 / 3, 2.0), (9.0, 2.0), (9.0, 3.0))),),
+    aisles=(Aisle((1 / 3, 2.0), (9.0, 2.0), 2.5),),
+)
+
+
+def written(path, project, layout):
+    run = {"command": "aisles", "method": "paper", "seed": 0, "seconds": 0, "terms": {}, "metrics": {}}
+    path.write_bytes(
+        drawing_bytes(Outcome(project=project, layout=layout, violations=(), warnings=(), **run))
+    )
+    assert not ezdxf.readfile(path).audit().has_errors
+    return open_drawing(path, "mm", None)
+
+
+def saved(document, path, units="mm"):
+    document.saveas(path)
+    return open_drawing(path, units, None)
+
+
+def machines_of(drawing):
+    return {each.name: each for each in read_machines(drawing, ["MACHINE"], read_stored(drawing).groups)}
+
+
+def assert_same_place(found, wanted):
+    assert shapely.hausdorff_distance(found.footprint, wanted.footprint) < 1e-6
+    for one, other in ((found.inlet, wanted.inlet), (found.outlet, wanted.outlet)):
+        assert (one is None) == (other is None)
+        if one:
+            assert (*one.point, *one.facing) == pytest.approx((*other.point, *other.facing), abs=1e-6)
+
+
+def users_tags(drawing):
+    tags = {}
+    for entity in model_space(drawing.document):
+        if layer_of(entity) not in OUR_LAYERS:
+            collector = TagCollector(dxfversion=drawing.document.dxfversion)
+            entity.export_dxf(collector)
+            tags[entity.dxf.handle] = collector.tags
+    return tags
+
+
+def with_saw(version="R2010", **placing):
+    document = ezdxf.new(version)
+    block = document.blocks.new("SAW", base_point=(500, 200))
+    block.add_polyline2d(ELL, close=True)
+    block.add_point((3000, 500), dxfattribs={"layer": "OUTLET"})
+    insert = document.modelspace().add_blockref(
+        "SAW", (9000, 7000), dxfattribs={"layer": "MACHINE", **placing}
+    )
+    insert.add_attrib("NAME", "Saw", (9000, 7000))
+    document.modelspace().add_text("Büro", dxfattribs={"insert": (30000, 1000)})
+    return document
+
+
+@pytest.mark.parametrize("version", ["R12", "R2000", "R2018"])
+def test_our_layers_read_back_and_replace_an_earlier_run(tmp_path, version):
+    hall = saved(with_saw(version), tmp_path / "hall.dxf")
+    first = written(tmp_path / "first.dxf", Project(HALL, _drawing=hall), NETWORK)
+    second = written(tmp_path / "second.dxf", Project(HALL, _drawing=first), NETWORK)
+
+    assert second.document.acad_release == version
+    assert users_tags(second) == users_tags(hall)
+    assert len(second.document.modelspace()) == len(first.document.modelspace())
+    stored = read_stored(second).layout
+    assert stored.conveyors == NETWORK.conveyors
+    (route,), (aisle,) = stored.routes, stored.aisles
+    assert (route.source, route.target, route.trips, aisle.load) == ("A", AWKWARD_NAME, 2.5, 2.5)
+    assert np.array(route.path) == pytest.approx(np.array(NETWORK.routes[0].path), abs=1e-12)
+
+
+@pytest.mark.parametrize("move", [Move(90, (20, 3)), Move(33, (15, 2), mirror=True)])
+@pytest.mark.parametrize(
+    "placing", [{"rotation": 30}, {"xscale": -2, "rotation": 70}, {"extrusion": (0, 0, -1), "rotation": 20}]
+)
+def test_an_insert_moves_with_its_attribute(tmp_path, placing, move):
+    hall = saved(with_saw(**placing), tmp_path / "hall.dxf")
+    saw = machines_of(hall)["Saw"]._moved(move)
+    output = written(tmp_path / "out.dxf", Project(HALL, _drawing=hall), Layout((saw,)))
+
+    assert_same_place(machines_of(output)["Saw"], saw)
+    (attribute,) = output.document.modelspace().query("INSERT")[0].attribs
+    at = attribute.ocs().to_wcs(attribute.dxf.insert) / 1000
+    assert (at.x, at.y) == pytest.approx(move.point((9, 7)))
+
+
+def test_machines_of_loose_lines_stay_apart_when_they_come_to_touch(tmp_path):
+    document = ezdxf.new()
+    for left in (0, 10000):
+        # 800 lines each, more than one note holds.
+        ring = shapely.box(left, 0, left + 2000, 2000).exterior.segmentize(10).coords
+        for index in range(len(ring) - 1):
+            document.modelspace().add_line(ring[index], ring[index + 1], dxfattribs={"layer": "MACHINE"})
+    hall = saved(document, tmp_path / "hall.dxf")
+    left, right = sorted(machines_of(hall).values(), key=lambda each: each.centre)
+    machines = (replace(left, name="Left"), replace(right, name="Right")._moved(Move(0, (-8, 0))))
+    found = machines_of(written(tmp_path / "out.dxf", Project(HALL, _drawing=hall), Layout(machines)))
+
+    assert set(found) == {"Left", "Right"}
+    for machine in machines:
+        assert_same_place(found[machine.name], machine)
+
+
+@pytest.mark.parametrize("version", ["R12", "R2010"])
+def test_a_library_block_is_scaled_and_gives_way_to_a_namesake(tmp_path, version):
+    library = ezdxf.new("R2018")
+    library.blocks.new("TABLE").add_lwpolyline([(0, 0), (4, 0), (4, 1), (0, 2)], close=True)
+    block = library.blocks.new("SAW", base_point=(1, 1))
+    block.add_blockref("TABLE", (0, 0))
+    block.add_point((4, 0.5), dxfattribs={"layer": "INLET"})
+    new = read_block(saved(library, tmp_path / "library.dxf", "m"), "SAW")
+    new = replace(new, name="New saw", placed=True)._moved(Move(90, (20, 20)))
+    document = with_saw(version)
+    document.blocks.new("TABLE").add_circle((0, 0), 5)
+    hall = saved(document, tmp_path / "hall.dxf")
+    old = machines_of(hall)["Saw"]
+    output = written(tmp_path / "out.dxf", Project(HALL, _drawing=hall), Layout((old, new)))
+
+    assert output.document.acad_release == version
+    assert_same_place(machines_of(output)["New saw"], new)
+    assert_same_place(machines_of(output)["Saw"], old)
+
+
+def test_without_a_drawing_a_new_one_holds_the_whole_project(tmp_path):
+    plant = Plant(HALL.floor - shapely.box(20, 20, 21, 21), keep_out=shapely.box(0, 0, 2, 2))
+    press = Machine(AWKWARD_NAME, shapely.box(3, 3, 6, 5), Port((3, 4)), Port((6, 4), chosen=True))
+    press = press._moved(Move(90, (15, 0)))
+    waiting = Machine("Waiting", shapely.box(0, 0, 1, 1), placed=False)
+    written(tmp_path / "out.dxf", Project(plant), Layout((press, waiting)))
+    (tmp_path / "project.toml").write_text('[plant]\ndrawing = "out.dxf"\n')
+    project = load(tmp_path)
+
+    assert project.plant.floor.area == pytest.approx(40 * 30 - 1)
+    assert project.plant.keep_out.area == pytest.approx(4)
+    assert [machine.name for machine in project.machines] == [AWKWARD_NAME]
+    assert_same_place(project.machines[0], replace(press, outlet=None))
+
+
+def test_lines_drawn_by_hand_on_the_axis_layer_are_aisles(tmp_path):
+    document = ezdxf.new()
+    on_axis = {"layer": "cl-aisle-axis"}
+    document.modelspace().add_lwpolyline([(0, 0), (4000, 0), (4000, 2000)], dxfattribs=on_axis)
+    document.modelspace().add_text("Main aisle", dxfattribs=on_axis)
+    stored = read_stored(saved(document, tmp_path / "hall.dxf"))
+
+    assert stored.layout.aisles == (Aisle((0, 0), (4, 0)), Aisle((4, 0), (4, 2)))
+    assert "TEXT" in stored.warnings[0]
+
+
+def test_notes_of_a_newer_format_are_refused(tmp_path):
+    document = written(tmp_path / "out.dxf", Project(HALL), NETWORK).document
+    document.modelspace().query("LINE")[0].set_xdata("CADLAYOUT", [(1070, 2), (1000, "{}")])
+    with pytest.raises(InputError, match=r"newer\.dxf.*CL-AISLE-AXIS"):
+        read_stored(saved(document, tmp_path / "newer.dxf"))
+
+
+@pytest.mark.skipif(not shutil.which("ogrinfo"), reason="needs GDAL")
+def test_gdal_reads_every_layer(tmp_path, samples):
+    project = load(samples / "joinery")
+    written(tmp_path / "out.dxf", project, replace(NETWORK, machines=project.machines))
+    listing = subprocess.run(["ogrinfo", "-al", tmp_path / "out.dxf"], capture_output=True, check=True)
+    assert not listing.stderr
+    for layer in (*OUR_LAYERS, "WALL"):
+        assert f"Layer (String) = {layer}\n".encode() in listing.stdout
+
+
+def test_a_real_plant_reads_back_with_its_machines_moved(tmp_path, shared):
+    case = shared / "cases" / "woodworking"
+    project = load(case)
+    machines = tuple(
+        each if each.fixed or each.is_dock else each._moved(Move.between(each.centre, each.centre, 90))
+        for each in project.machines
+    )
+    output = written(tmp_path / "out.dxf", project, Layout(machines))
+    found = load(case, tmp_path / "out.dxf").layout
+
+    assert len(found.machines) == len(machines)
+    for machine in machines:
+        assert_same_place(found.machine(machine.name), machine)
+    moved = {handle for each in machines if not each._move.is_identity for handle in each._source.handles}
+    before, after = users_tags(project._drawing), users_tags(output)
+    assert {handle for handle in before if before[handle] != after.get(handle)} == moved
