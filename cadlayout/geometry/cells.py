@@ -35,7 +35,7 @@ class Grid:
         x, y = (corner + low * cell).tolist()
         return cls((x, y), cell, int(high[0] - low[0]), int(high[1] - low[1]))
 
-    def locate(self, point: XY) -> tuple[int, int]:
+    def locate(self, point: XY | np.ndarray) -> tuple[int, int]:
         """The column and row of the cell that holds `point`, which may be off the grid."""
         column, row = (math.floor((point[i] - self.origin[i]) / self.cell) for i in (0, 1))
         return column, row

@@ -89,7 +89,7 @@ def _blocked_ports(raster: Raster) -> Iterator[Violation]:
     grid, line = raster.grid, raster.line
 
     def is_open(point: np.ndarray) -> bool:
-        column, row = grid.locate((point[0], point[1]))
+        column, row = grid.locate(point)
         on_grid = 0 <= column < grid.columns and 0 <= row < grid.rows
         return on_grid and bool(raster.problem.floor.open[row * grid.columns + column])
 
