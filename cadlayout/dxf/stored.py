@@ -11,7 +11,6 @@ from itertools import pairwise
 from typing import Any
 from urllib.parse import quote, unquote
 
-from cadlayout.dxf.drawing import Drawing, model_space
 from ezdxf.entities.dxfgfx import DXFGraphic
 from ezdxf.entities.line import Line
 from ezdxf.entities.lwpolyline import LWPolyline
@@ -19,6 +18,7 @@ from ezdxf.entities.polyline import Polyline
 from ezdxf.math import Vec3
 from ezdxf.path import make_path
 
+from cadlayout.dxf.drawing import Drawing, model_space
 from cadlayout.model import XY, Aisle, Conveyor, InputError, Layout, Route
 
 APPLICATION = "CADLAYOUT"

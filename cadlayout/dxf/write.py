@@ -5,14 +5,14 @@ import math
 import re
 
 import shapely
-from cadlayout.dxf.drawing import Drawing, load_document, model_space
-from cadlayout.dxf.machines import Source
 from ezdxf import units
 from ezdxf.document import Drawing as Document
 from ezdxf.filemanagement import new
 from ezdxf.lldxf import const
 from ezdxf.lldxf.tagwriter import TagWriter
 
+from cadlayout.dxf.drawing import Drawing, load_document, model_space
+from cadlayout.dxf.machines import Source
 from cadlayout.dxf.stored import APPLICATION
 from cadlayout.dxf.write_blocks import insert_machines
 from cadlayout.dxf.write_layers import clear_layers, draw_aisles, draw_conveyors, draw_labels
@@ -45,6 +45,10 @@ def drawing_bytes(outcome: Outcome) -> bytes:
 
 def _copy_of(hall: Drawing) -> Pen:
     document = load_document(hall.data, hall.path)
+    # Some programs give the layout of the model space another name, and ezdxf cannot save it so.
+    for layout in list(document.layouts):
+        if layout.block_record.is_modelspace and "Model" not in document.layouts:
+            document.layouts.rename(layout.name, "Model")
     return Pen(document, model_space(document), hall.scale)
 
 

@@ -2,8 +2,6 @@
 
 from collections.abc import Collection, Iterator, Sequence
 
-from cadlayout.dxf.drawing import Drawing, load_document
-from cadlayout.dxf.machines import Source
 from ezdxf import xref
 from ezdxf.document import Drawing as Document
 from ezdxf.entities.insert import Insert
@@ -12,6 +10,8 @@ from ezdxf.enums import TextEntityAlignment
 from ezdxf.layouts.blocklayout import BlockLayout
 from ezdxf.lldxf import const
 
+from cadlayout.dxf.drawing import Drawing, load_document
+from cadlayout.dxf.machines import Source
 from cadlayout.dxf.write_layers import LABEL_HEIGHT
 from cadlayout.dxf.write_moves import free_block_name, move_entities
 from cadlayout.dxf.write_pen import Pen, literal

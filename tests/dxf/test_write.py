@@ -6,10 +6,12 @@ import ezdxf
 import numpy as np
 import pytest
 import shapely
+from ezdxf.acis import api as acis
 from ezdxf.lldxf.tagwriter import TagCollector
+from ezdxf.render import forms
 
 from cadlayout.dxf.drawing import model_space, open_drawing
-from cadlayout.dxf.machines import read_block, read_machines
+from cadlayout.dxf.machines import Source, read_block, read_machines
 from cadlayout.dxf.stored import OUR_LAYERS, layer_of, read_stored
 from cadlayout.dxf.write import drawing_bytes
 from cadlayout.model import (
@@ -171,6 +173,27 @@ def test_without_a_drawing_a_new_one_holds_the_whole_project(tmp_path):
     assert project.plant.keep_out.area == pytest.approx(4)
     assert [machine.name for machine in project.machines] == [AWKWARD_NAME]
     assert_same_place(project.machines[0], replace(press, outlet=None))
+
+
+def test_a_region_moves_inside_a_block_of_its_own(tmp_path):
+    document = ezdxf.new("R2010")
+    region = document.modelspace().add_region(dxfattribs={"layer": "MACHINE"})
+    acis.export_dxf(region, [acis.body_from_mesh(forms.cube())])
+    hall = saved(document, tmp_path / "hall.dxf")
+    press = Machine("Press", shapely.box(0, 0, 1, 1), _source=Source(hall, (region.dxf.handle,)))
+    layout = Layout((press._moved(Move(90, (5, 2))),))
+    output = written(tmp_path / "out.dxf", Project(HALL, _drawing=hall), layout)
+
+    (insert,) = output.document.modelspace().query("*[layer=='MACHINE']")
+    assert (insert.dxf.insert, insert.dxf.rotation) == ((5000, 2000, 0), 90)
+    assert insert.block()[0].sat == hall.document.modelspace()[0].sat
+    assert read_stored(output).groups == {"Press": (insert.dxf.handle,)}
+
+
+def test_a_drawing_whose_model_layout_has_another_name_is_saved(tmp_path, shared):
+    hall = open_drawing(shared / "drawings" / "plans" / "gallery_no_model_layout.dxf", "mm", None)
+    output = written(tmp_path / "out.dxf", Project(HALL, _drawing=hall), NETWORK)
+    assert users_tags(output) == users_tags(hall)
 
 
 def test_lines_drawn_by_hand_on_the_axis_layer_are_aisles(tmp_path):

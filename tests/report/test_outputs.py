@@ -87,6 +87,7 @@ def test_result_json(outcome):
         ((11, 8.7), palette.FLOOR),  # The machine that is not placed.
     ],
 )
+@pytest.mark.filterwarnings("ignore:Glyph")
 def test_the_picture_shows_things_where_they_are(outcome, point, colour):
     sheet = figure(outcome)
     sheet.canvas.draw()
