@@ -8,6 +8,7 @@ import shapely
 from ezdxf import units
 from ezdxf.document import Drawing as Document
 from ezdxf.filemanagement import new
+from ezdxf.layouts.layouts import Layouts
 from ezdxf.lldxf import const
 from ezdxf.lldxf.tagwriter import TagWriter
 
@@ -45,11 +46,22 @@ def drawing_bytes(outcome: Outcome) -> bytes:
 
 def _copy_of(hall: Drawing) -> Pen:
     document = load_document(hall.data, hall.path)
-    # Some programs give the layout of the model space another name, and ezdxf cannot save it so.
-    for layout in list(document.layouts):
-        if layout.block_record.is_modelspace and "Model" not in document.layouts:
-            document.layouts.rename(layout.name, "Model")
+    if "Model" not in document.layouts:
+        _name_model_layout(document)
     return Pen(document, model_space(document), hall.scale)
+
+
+def _name_model_layout(document: Document) -> None:
+    """Some programs call the layout of the model space otherwise, and ezdxf cannot save it so."""
+    index = document.rootdict.get_required_dict("ACAD_LAYOUT")
+    layouts = list(document.layouts)
+    for key in list(index.keys()):
+        index.discard(key)
+    for layout in layouts:
+        if layout.block_record.is_modelspace:
+            layout.dxf.name = "Model"
+        index.add(layout.name, layout.dxf_layout)
+    document._layouts = Layouts.load(document)
 
 
 def _new_drawing(plant: Plant) -> Pen:
