@@ -22,7 +22,7 @@ _CROSSOVER_SHARE = 0.3
 _MUTATION_RATE = 0.5
 _SAME_COST = 1e-9
 # Effort is counted in elements laid, so that a long line takes about as long as a short one.
-_DEFAULT_EFFORT = 20_000_000
+_DEFAULT_EFFORT = 40_000_000
 _FIRST_LINE_EFFORT = 300_000
 _GIVING_UP_EFFORT = 3_000_000
 _BATCH_EFFORT = 5_000
