@@ -9,7 +9,7 @@ from shapely.geometry.base import BaseGeometry
 from cadlayout.dxf.drawing import Drawing, Item
 from cadlayout.dxf.flatten import transformed
 from cadlayout.dxf.scale import check_size
-from cadlayout.geometry.areas import lines_of, polygons_of, valid_area
+from cadlayout.geometry.areas import JOIN_TOLERANCE, lines_of, polygons_of, valid_area
 from cadlayout.geometry.floor import building_angle, floor_from_outlines, floor_from_walls
 from cadlayout.geometry.footprint import clusters_of, loose_footprint
 from cadlayout.model.errors import InputError
@@ -20,6 +20,7 @@ _Chosen = list[tuple[Item, np.ndarray]]
 
 # What obstacles leave of the floor counts only above this area, in m².
 _SLIVER = 1e-4
+_MOST_LISTED = 8
 
 
 def read_plant(
@@ -72,7 +73,9 @@ def _outlined(drawing: Drawing, outlines: np.ndarray, window: BaseGeometry | Non
         floor = floor_from_outlines(lines[shapely.intersects(lines, window)]) or floor_from_outlines(lines)
         floor = shapely.union_all(polygons_of(floor.intersection(window)))
     if floor:
-        stray = outlines[drawing.in_window(outlines) & ~shapely.dwithin(outlines, floor.boundary, 0.01)]
+        stray = outlines[
+            drawing.in_window(outlines) & ~shapely.dwithin(outlines, floor.boundary, JOIN_TOLERANCE)
+        ]
         stray = stray[~shapely.is_closed(stray) & (shapely.get_dimensions(stray) == 1)]
         if len(stray):
             x, y = stray[0].coords[0]
@@ -86,15 +89,20 @@ def _outlined(drawing: Drawing, outlines: np.ndarray, window: BaseGeometry | Non
 def _no_floor(drawing: Drawing, layers: set[str]) -> InputError:
     if layers:
         where = " within the window" if drawing.window else ""
-        problem = f"nothing on {', '.join(sorted(layers))} encloses a floor{where}"
+        problem = f"nothing on {_listed(layers)} encloses a floor{where}"
     else:
         problem = "there is no visible layer PLANT"
-    drawn = sorted({item.layer for item in drawing.items if item.content.is_drawn.any()})
+    drawn = {item.layer for item in drawing.items if item.content.is_drawn.any()}
     advice = drawing.reference_advice() or (
         "In [plant], set outline to the layers of a closed outline, or walls to those of the walls. "
-        f"Layers in use: {', '.join(drawn[:12]) or 'none'}{', ...' if len(drawn) > 12 else '.'}"
+        f"Layers in use: {_listed(drawn)}."
     )
     return InputError(f"{drawing.path}: {problem}. {advice}")
+
+
+def _listed(layers: set[str]) -> str:
+    more = f" and {len(layers) - _MOST_LISTED} more" if len(layers) > _MOST_LISTED else ""
+    return (", ".join(sorted(layers)[:_MOST_LISTED]) or "none") + more
 
 
 def _chosen(drawing: Drawing, layers: set[str]) -> _Chosen:

@@ -50,7 +50,11 @@ def faces_of(lines: np.ndarray) -> np.ndarray:
     ends = np.concatenate([shapely.get_point(lines[open_lines], end) for end in (0, -1)])
     end, near = shapely.STRtree(lines).query(ends, "dwithin", JOIN_TOLERANCE)
     other = np.tile(open_lines, 2)[end] != near
-    links = shapely.shortest_line(ends[end[other]], lines[near[other]])
+    end, near = end[other], near[other]
+    # One link for each end, to the nearest line, keeps dense line work from growing a web of them.
+    order = np.lexsort((shapely.distance(ends[end], lines[near]), end))
+    nearest = order[np.unique(end[order], return_index=True)[1]]
+    links = shapely.shortest_line(ends[end[nearest]], lines[near[nearest]])
     own_links = shapely.shortest_line(*np.split(ends, 2))
     links = np.concatenate([links, own_links[shapely.length(own_links) <= JOIN_TOLERANCE]])
     noded = shapely.union_all(np.concatenate([lines, links[shapely.length(links) > 0]]), grid_size=1e-7)

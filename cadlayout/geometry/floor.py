@@ -27,6 +27,8 @@ _NEARLY_ALL = 0.97
 # Tried only while the walls enclose less than a share of their convex hull.
 _WIDE_GAPS = (12.0, 20.0)
 _LEAST_SHARE = 0.25
+# How much of its perimeter a recess has open.
+_OPEN_SHARE = 0.2
 _HAIR = 0.001
 _GRID = 1e-6
 
@@ -114,12 +116,11 @@ def _rooms(shell: BaseGeometry, lines: BaseGeometry, drop_outside: bool) -> Base
     rooms = offset(cores, reach)
     rooms = rooms[shapely.area(rooms) >= _SMALLEST_ROOM]
     if drop_outside and len(rooms) > 1:
-        # A shallow pocket that is open to the outside is a recess in the facade.
+        # A small pocket that is open to the outside is a recess in the facade.
         spans = shell.boundary.difference(offset(lines, 2 * _HAIR))
         opening = shapely.length(shapely.intersection(offset(rooms, _HAIR), spans))
-        rooms = rooms[
-            (opening < 0.2 * shapely.length(rooms)) | (shapely.area(rooms) == shapely.area(rooms).max())
-        ]
+        is_small = shapely.area(rooms) < min(_GAPS[-1] ** 2, shapely.area(rooms).max())
+        rooms = rooms[~(is_small & (opening > _OPEN_SHARE * shapely.length(rooms)))]
     floor = shapely.union_all([shapely.Polygon(), *rooms]).intersection(shell)
     # A wall drawn as one line has floor on both sides, and needs a body to part them.
     inside = offset(offset(floor, _HAIR), -3 * _HAIR)
