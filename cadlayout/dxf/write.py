@@ -7,6 +7,7 @@ import re
 import shapely
 from ezdxf import units
 from ezdxf.document import Drawing as Document
+from ezdxf.entities.blockrecord import BlockRecord
 from ezdxf.filemanagement import new
 from ezdxf.layouts.layouts import Layouts
 from ezdxf.lldxf import const
@@ -54,14 +55,15 @@ def _copy_of(hall: Drawing) -> Pen:
 def _name_model_layout(document: Document) -> None:
     """Some programs call the layout of the model space otherwise, and ezdxf cannot save it so."""
     index = document.rootdict.get_required_dict("ACAD_LAYOUT")
-    layouts = list(document.layouts)
     for key in list(index.keys()):
         index.discard(key)
-    for layout in layouts:
-        if layout.block_record.is_modelspace:
-            layout.dxf.name = "Model"
-        index.add(layout.name, layout.dxf_layout)
-    document._layouts = Layouts.load(document)
+    for layout in document.objects.query("LAYOUT"):
+        record = document.entitydb.get(layout.dxf.block_record_handle)
+        if isinstance(record, BlockRecord):
+            if record.is_modelspace:
+                layout.dxf.name = "Model"
+            index[layout.dxf.name] = layout
+    document.layouts = Layouts.load(document)
 
 
 def _new_drawing(plant: Plant) -> Pen:

@@ -116,7 +116,7 @@ def _draw_title(margins: Axes, outcome: Outcome, width: float, height: float) ->
 
 
 def _number(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:,.1f}"
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:,.2f}"
 
 
 def _draw_scale(margins: Axes, inches_per_metre: float, right: float, y: float) -> None:
