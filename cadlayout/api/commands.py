@@ -25,6 +25,7 @@ def aisles(
     run = Run("aisles", project, new_budget(time, iterations, seed, workers), method)
     if not project.flows:
         raise missing(project, "flows", "Give a table or routings under [flows].")
+    run.answer_for(())
     with watched(run.budget.watch, progress):
         solution = aisles_solver.solve(run.squared, run.budget, method, alternatives)
         parts = _drawn_parts(project)
@@ -49,6 +50,7 @@ def line(
     run = Run("line", project, new_budget(time, iterations, seed, workers), method)
     if not project.line:
         raise missing(project, "line", "Add a [line] table with its machines and buffers.")
+    run.answer_for({m.name for m in project.machines if m.name in project.line.machines and not m.fixed})
     with watched(run.budget.watch, progress):
         solution = line_solver.solve(run.squared, run.budget, method, alternatives)
         drawn = "line" in _drawn_parts(project)

@@ -8,7 +8,7 @@ from numbers import Integral, Real
 
 from cadlayout.api.ports import with_served_ports
 from cadlayout.api.result import Result
-from cadlayout.checker import judge
+from cadlayout.checker import inherited_faults, judge
 from cadlayout.model import InputError, Layout, Move, Project, Solution, Violation, suggest
 from cadlayout.search.budget import Budget
 from cadlayout.search.kernel import clock
@@ -56,6 +56,11 @@ class Run:
         self._back = Move(project.plant.angle)
         self.squared = project._moved(self._back.inverse()) if project.plant.angle else project
         self.budget = replace(budget, started=clock())
+        self._inherited = self.squared.layout._inherited
+
+    def answer_for(self, movable: Collection[str]) -> None:
+        """Faults that the drawing has among the other machines become warnings."""
+        self._inherited = inherited_faults(self.squared, movable)
 
     def result(self, solution: Solution, parts: Collection[str], baseline: Result | None = None) -> Result:
         """The solution's first layout as a Result, with the valid ones of the others as its alternatives."""
@@ -65,6 +70,7 @@ class Run:
         return replace(best, baseline=baseline, alternatives=tuple(others))
 
     def _judged(self, layout: Layout, solution: Solution, parts: Collection[str], seconds: float) -> Result:
+        layout = replace(layout, _inherited=self._inherited)
         verdict = judge(self.squared, layout, parts)
         violations = [*solution.failures, *_unexplained(verdict.violations, solution.failures)]
         warnings = [*self._project.warnings, *solution.warnings, *verdict.warnings]

@@ -1,23 +1,38 @@
 """Validity and cost, from the original geometry. Shares no code with the solvers."""
 
+import math
 from collections.abc import Collection
 
 from cadlayout.checker.aisles import check_aisles
 from cadlayout.checker.line import check_line
 from cadlayout.checker.machines import check_machines
-from cadlayout.model import Layout, Project, Verdict
+from cadlayout.checker.tolerance import TOLERANCE
+from cadlayout.model import Layout, Project, Verdict, Violation
 
 _PARTS = {"line": check_line, "aisles": check_aisles}
 
 
 def judge(project: Project, layout: Layout, parts: Collection[str]) -> Verdict:
     """Check the machines, and the named `parts` of a layout. Both are in the building's own frame."""
-    verdict = _machine_verdict(project, layout)
+    violations, warnings = [], []
+    for fault in check_machines(project, layout):
+        if any(_same(fault, known) for known in layout._inherited):
+            warnings.append(f"As drawn: {fault.message}")
+        else:
+            violations.append(fault)
+    verdict = Verdict(tuple(violations), warnings=tuple(warnings))
     for part, check in _PARTS.items():
         if part in parts:
             verdict += check(project, layout)
     return verdict
 
 
-def _machine_verdict(project: Project, layout: Layout) -> Verdict:
-    return Verdict(tuple(check_machines(project, layout)))
+def inherited_faults(project: Project, movable: Collection[str]) -> tuple[Violation, ...]:
+    """The faults of the drawing that a run cannot mend by moving the `movable` machines."""
+    faults = check_machines(project, project.layout)
+    return tuple(fault for fault in faults if not any(name in movable for name in fault.subjects))
+
+
+def _same(one: Violation, other: Violation) -> bool:
+    alike = one.kind == other.kind and set(one.subjects) == set(other.subjects)
+    return alike and math.dist(one.at, other.at) <= 10 * TOLERANCE

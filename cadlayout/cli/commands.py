@@ -93,4 +93,6 @@ def check(
 
     A drawing with no aisles is costed with the best aisles that can be found within the budget.
     """
+    if drawing and out == _DEFAULT_OUT and drawing.resolve().parent == out.resolve():
+        out /= "check"
     run("check", project, drawing, out, quiet, time=time, iterations=iterations, seed=seed, workers=workers)

@@ -19,7 +19,7 @@ from ezdxf.math import Vec3
 from ezdxf.path import make_path
 
 from cadlayout.dxf.drawing import Drawing, model_space
-from cadlayout.model import XY, Aisle, Conveyor, InputError, Layout, Route
+from cadlayout.model import XY, Aisle, Conveyor, InputError, Layout, Route, Violation
 
 APPLICATION = "CADLAYOUT"
 FORMAT = 1
@@ -60,7 +60,7 @@ def read_stored(drawing: Drawing) -> Stored:
     entities = list(model_space(drawing.document))
     present = {entity.dxf.handle for entity in entities}
     groups: dict[str, dict[str, None]] = {}
-    conveyors, routes, aisles, warnings = [], [], [], []
+    conveyors, routes, aisles, faults, warnings = [], [], [], [], []
     for entity in entities:
         layer = layer_of(entity)
         if layer not in OUR_LAYERS:
@@ -72,6 +72,9 @@ def read_stored(drawing: Drawing) -> Stored:
                 handles = [each for each in _values(entity, _HANDLE) if each in present]
                 if handles:
                     groups.setdefault(note["machine"], {}).update(dict.fromkeys(handles))
+            elif layer == LABEL_LAYER and "fault" in note:
+                x, y = entity.dxf.center.vec2 * drawing.scale
+                faults.append(Violation(note["fault"], "", (x, y), tuple(note["machines"])))
             elif layer == CONVEYOR_LAYER and note:
                 cells = () if note.get("empty") else _vertices(entity, drawing.scale)
                 conveyors.append(Conveyor(note["from"], note["to"], cells))
@@ -90,7 +93,7 @@ def read_stored(drawing: Drawing) -> Stored:
             ) from error
     return Stored(
         {name: tuple(handles) for name, handles in groups.items()},
-        Layout((), tuple(conveyors), tuple(routes), tuple(aisles)),
+        Layout((), tuple(conveyors), tuple(routes), tuple(aisles), tuple(faults)),
         tuple(warnings),
     )
 

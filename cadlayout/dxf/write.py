@@ -17,7 +17,13 @@ from cadlayout.dxf.drawing import Drawing, load_document, model_space
 from cadlayout.dxf.machines import Source
 from cadlayout.dxf.stored import APPLICATION
 from cadlayout.dxf.write_blocks import insert_machines
-from cadlayout.dxf.write_layers import clear_layers, draw_aisles, draw_conveyors, draw_labels
+from cadlayout.dxf.write_layers import (
+    clear_layers,
+    draw_aisles,
+    draw_conveyors,
+    draw_inherited_faults,
+    draw_labels,
+)
 from cadlayout.dxf.write_moves import move_entities
 from cadlayout.dxf.write_pen import Pen
 from cadlayout.dxf.write_shapes import polygons
@@ -41,6 +47,7 @@ def drawing_bytes(outcome: Outcome) -> bytes:
     draw_aisles(pen, layout, project)
     draw_conveyors(pen, layout, project)
     draw_labels(pen, layout.machines, project, groups)
+    draw_inherited_faults(pen, layout)
     _show_hall(pen, project.plant)
     return _saved(pen, hall)
 

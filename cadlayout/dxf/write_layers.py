@@ -84,6 +84,12 @@ def draw_labels(
             attach_note(pen.point(at, LABEL_LAYER), {"machine": machine.name}, share)
 
 
+def draw_inherited_faults(pen: Pen, layout: Layout) -> None:
+    for fault in layout._inherited:
+        ring = pen.circle(fault.at, _MARKER_RADIUS, LABEL_LAYER)
+        attach_note(ring, {"fault": fault.kind, "machines": fault.subjects})
+
+
 def _draw_marker(pen: Pen, name: str, at: XY) -> None:
     pen.circle(at, _MARKER_RADIUS, LABEL_LAYER)
     pen.text(name, (at[0], at[1] + _MARKER_RADIUS + LABEL_HEIGHT), LABEL_HEIGHT, LABEL_LAYER)

@@ -1,9 +1,9 @@
 """Frozen data. No files, no search."""
 
 from cadlayout.model.errors import InputError, suggest
-from cadlayout.model.layout import Aisle, Conveyor, Layout, Route
+from cadlayout.model.layout import Aisle, Conveyor, Layout, Route, Violation
 from cadlayout.model.machine import Machine, Port
-from cadlayout.model.outcome import Outcome, Solution, Verdict, Violation
+from cadlayout.model.outcome import Outcome, Solution, Verdict
 from cadlayout.model.project import Flow, Plant, Project
 from cadlayout.model.settings import AisleSettings, LineSettings
 from cadlayout.model.transform import XY, Move

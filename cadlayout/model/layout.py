@@ -1,6 +1,6 @@
 """Where everything is."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from cadlayout.model.machine import Machine
 from cadlayout.model.transform import XY, Move
@@ -38,6 +38,16 @@ class Aisle:
 
 
 @dataclass(frozen=True)
+class Violation:
+    """A rule that is broken, and where. `subjects` are the machines concerned."""
+
+    kind: str
+    message: str
+    at: XY
+    subjects: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
 class Layout:
     """Every machine of the project, with the conveyors, routes and aisles between them."""
 
@@ -45,6 +55,8 @@ class Layout:
     conveyors: tuple[Conveyor, ...] = ()
     routes: tuple[Route, ...] = ()
     aisles: tuple[Aisle, ...] = ()
+    # Faults that the drawing had before, among machines that the run could not move.
+    _inherited: tuple[Violation, ...] = field(default=(), repr=False)
 
     def machine(self, name: str) -> Machine:
         for machine in self.machines:
@@ -53,9 +65,11 @@ class Layout:
         raise KeyError(name)
 
     def _moved(self, move: Move) -> "Layout":
+        """Machines that are not in the hall yet do not turn with it, and so come out square to it."""
         return Layout(
-            tuple(machine._moved(move) for machine in self.machines),
+            tuple(machine._moved(move) if machine.placed else machine for machine in self.machines),
             tuple(replace(conveyor, cells=move.points(conveyor.cells)) for conveyor in self.conveyors),
             tuple(replace(route, path=move.points(route.path)) for route in self.routes),
             tuple(replace(a, start=move.point(a.start), end=move.point(a.end)) for a in self.aisles),
+            tuple(replace(fault, at=move.point(fault.at)) for fault in self._inherited),
         )

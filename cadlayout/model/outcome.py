@@ -3,19 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from cadlayout.model.layout import Layout
+from cadlayout.model.layout import Layout, Violation
 from cadlayout.model.project import Project
-from cadlayout.model.transform import XY
-
-
-@dataclass(frozen=True)
-class Violation:
-    """A rule that is broken, and where. `subjects` are the machines concerned."""
-
-    kind: str
-    message: str
-    at: XY
-    subjects: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

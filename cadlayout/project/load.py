@@ -11,8 +11,8 @@ import shapely
 from cadlayout.dxf.drawing import Drawing, open_drawing
 from cadlayout.dxf.machines import read_block, read_machines
 from cadlayout.dxf.plant import read_plant
-from cadlayout.dxf.stored import read_stored
-from cadlayout.model import Flow, InputError, Layout, LineSettings, Machine, Plant, Project
+from cadlayout.dxf.stored import Stored, read_stored
+from cadlayout.model import Flow, InputError, LineSettings, Machine, Plant, Project
 from cadlayout.project.file import ProjectFile
 from cadlayout.project.machines import join_machines
 from cadlayout.tables.delimited import read_csv
@@ -32,14 +32,16 @@ def load(path: str | PathLike[str], drawing: str | PathLike[str] | None = None) 
     drawings = [opened for opened in (library, hall) if opened is not None]
 
     plant = _plant(file, hall)
-    drawn, stored_layout = _as_drawn(file, hall)
+    stored = read_stored(hall) if hall else Stored()
+    file.warnings += stored.warnings
     machines = join_machines(
-        drawn,
+        read_machines(hall, file.tables.machines.layers, stored.groups) if hall else [],
         rows,
         block=cache(partial(_block, drawings)),
         floor=plant.floor,
         clearance=file.tables.machines.clearance,
         warnings=file.warnings,
+        stored=stored.groups,
     )
     names = Names(machine.name for machine in machines)
     flows, line = _flows(file, names), _line(file, names)
@@ -52,7 +54,7 @@ def load(path: str | PathLike[str], drawing: str | PathLike[str] | None = None) 
         aisles=file.tables.aisles,
         line=line,
         warnings=(*file.warnings, *(warning for opened in drawings for warning in opened.warnings)),
-        _drawn=stored_layout,
+        _drawn=stored.layout,
         _drawing=hall,
         _inputs=tuple(file.inputs),
     )
@@ -84,13 +86,6 @@ def _plant(file: ProjectFile, hall: Drawing | None) -> Plant:
             "plant", unused[0], "this key needs a drawing. Remove it, or give one in place of size."
         )
     return Plant(shapely.box(0, 0, *settings.size))
-
-
-def _as_drawn(file: ProjectFile, hall: Drawing | None) -> tuple[list[Machine], Layout]:
-    if hall is None:
-        return [], Layout()
-    stored = read_stored(hall)
-    return read_machines(hall, file.tables.machines.layers, stored.groups), stored.layout
 
 
 def _block(drawings: Sequence[Drawing], name: str) -> Machine:

@@ -1,8 +1,9 @@
 """Joins the machines of the drawing with the rows of the machines table."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
+from itertools import count
 
 import shapely
 from shapely.geometry.base import BaseGeometry
@@ -25,9 +26,13 @@ def join_machines(
     floor: BaseGeometry,
     clearance: float,
     warnings: list[str],
+    stored: Collection[str] = (),
 ) -> list[Machine]:
-    """The table's machines in its order, then the other drawn ones. `block` reads a block by its name."""
-    claims = _claims(drawn, rows)
+    """The table's machines in its order, then the other drawn ones.
+
+    `block` reads a block by its name. `stored` are the names that an earlier run noted in the drawing.
+    """
+    claims = _claims(drawn, rows, stored)
     machines = []
     for row in rows:
         if row.name in claims:
@@ -45,22 +50,30 @@ def join_machines(
         own = usual if row.clearance is None else row.clearance
         machines.append(replace(machine, name=row.name, fixed=row.fixed or machine.is_dock, clearance=own))
     claimed = set(claims.values())
-    return machines + [
-        replace(m, clearance=clearance) for index, m in enumerate(drawn) if index not in claimed
-    ]
+    listed = {row.name for row in rows}
+    taken = listed | {machine.name for machine in drawn}
+    for index, machine in enumerate(drawn):
+        if index not in claimed:
+            name = machine.name
+            if name in listed:
+                name = next(free for n in count(2) if (free := f"{machine.name} #{n}") not in taken)
+            machines.append(replace(machine, name=name, clearance=clearance))
+    return machines
 
 
-def _claims(drawn: Sequence[Machine], rows: Sequence[MachineRow]) -> dict[str, int]:
-    """For each row that means a drawn machine, by name or else by position, that machine's index."""
+def _claims(drawn: Sequence[Machine], rows: Sequence[MachineRow], stored: Collection[str]) -> dict[str, int]:
+    """For each row that means a drawn machine, that machine's index.
+
+    The row's position counts before its name, unless an earlier run named the machine and may have moved it.
+    """
     indices = {machine.name: index for index, machine in enumerate(drawn)}
     names, exact = Names(indices), {row.name for row in rows}
     owners: dict[int, MachineRow] = {}
     for row in rows:
         name = names.find(row.name)
-        if name is not None and (name == row.name or name not in exact):
-            index: int | None = indices[name]
-        else:
-            index = _standing_at(row.position, drawn) if row.position and not row.has_shape else None
+        index = _standing_at(row.position, drawn) if row.position and not row.has_shape else None
+        if name is not None and (name == row.name or name not in exact) and (index is None or name in stored):
+            index = indices[name]
         if index is None:
             continue
         if owner := owners.get(index):

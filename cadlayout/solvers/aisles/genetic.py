@@ -68,7 +68,7 @@ def breed(
     sort_by_cost(order, population.unfitness)
     for _ in range(generations):
         for place in range(parents, len(order)):
-            child = np.int64(order[place])
+            child = order[place]
             mother, father = order[pick_rank(rng, parents)], order[pick_rank(rng, parents)]
             _cross(population, mother, father, child, below(rng, genes + 1))
             chance, k = uniform(rng), below(rng, genes)

@@ -87,7 +87,7 @@ def _reconnected(network: Network, kept: np.ndarray, spare: np.ndarray) -> np.nd
     _, piece = connected_components(network.matrix(np.where(kept, length, np.inf)), directed=False)
     router.toll[:] = np.repeat(np.where(kept, 0.0, np.where(spare, 100 * length, np.inf)), 2)
     cut_off = piece[node[network.demands.source]] != piece[node[network.demands.target]]
-    for k in np.flatnonzero(cut_off):
+    for k in np.flatnonzero(cut_off).tolist():
         if path := route(network, router, k, 1.0, 0.0):
             router.toll[path.arcs] = router.toll[path.arcs ^ 1] = 0.0
     return router.toll[::2] == 0

@@ -153,7 +153,8 @@ def _demands(project: Project, flows: list[Flow], pairs: list[tuple[int, int]]) 
 def _accesses(escape: EscapeGraph, stubs: dict[Terminal, list[Stub]]) -> tuple[Terminals, list[XY]]:
     """An access for every node at which a stub may end."""
     tree = KDTree(escape.xy)
-    first, nodes, lengths, facings, sides, ports = [0], [], [], [], [], []
+    nodes: list[int] = []
+    first, lengths, facings, sides, ports = [0], [], [], [], []
     for options in stubs.values():
         side_of: dict[XY, int] = {}
         for stub in options:

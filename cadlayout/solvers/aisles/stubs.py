@@ -19,7 +19,7 @@ _SQUARE = 1e-7
 
 @dataclass(frozen=True)
 class Stub:
-    """A ray from a port, and the stretches of it where the stub may end, each in one part of the legal region.
+    """A ray from a port, and the stretches where the stub may end, each in one part of the legal region.
 
     `detour` is how much longer the shortest stub is than one from a machine that stands free.
     """

@@ -1,0 +1,1 @@
+"""Reading and writing DXF. The only importer of ezdxf."""
