@@ -3,11 +3,13 @@
 import io
 import math
 import re
+from typing import cast
 
 import shapely
 from ezdxf import units
 from ezdxf.document import Drawing as Document
 from ezdxf.entities.blockrecord import BlockRecord
+from ezdxf.entities.dxfobj import DXFObject
 from ezdxf.filemanagement import new
 from ezdxf.layouts.layouts import Layouts
 from ezdxf.lldxf import const
@@ -69,7 +71,7 @@ def _name_model_layout(document: Document) -> None:
         if isinstance(record, BlockRecord):
             if record.is_modelspace:
                 layout.dxf.name = "Model"
-            index[layout.dxf.name] = layout
+            index[layout.dxf.name] = cast(DXFObject, layout)
     document.layouts = Layouts.load(document)
 
 

@@ -1,6 +1,6 @@
 """Where everything is."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 
 from cadlayout.model.machine import Machine
 from cadlayout.model.transform import XY, Move
@@ -30,11 +30,20 @@ class Route:
 
 @dataclass(frozen=True)
 class Aisle:
-    """A straight piece of centre line, and the trips that it carries."""
+    """A straight piece of centre line, and the trips that it carries.
+
+    A `one_way` aisle is driven from `start` to `end` only. A `fixed` one was given, and must stay.
+    """
 
     start: XY
     end: XY
     load: float = 0.0
+    _: KW_ONLY
+    one_way: bool = False
+    fixed: bool = False
+
+    def _moved(self, move: Move) -> "Aisle":
+        return replace(self, start=move.point(self.start), end=move.point(self.end))
 
 
 @dataclass(frozen=True)
@@ -70,6 +79,6 @@ class Layout:
             tuple(machine._moved(move) if machine.placed else machine for machine in self.machines),
             tuple(replace(conveyor, cells=move.points(conveyor.cells)) for conveyor in self.conveyors),
             tuple(replace(route, path=move.points(route.path)) for route in self.routes),
-            tuple(replace(a, start=move.point(a.start), end=move.point(a.end)) for a in self.aisles),
+            tuple(aisle._moved(move) for aisle in self.aisles),
             tuple(replace(fault, at=move.point(fault.at)) for fault in self._inherited),
         )

@@ -10,7 +10,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from cadlayout.model.errors import InputError, suggest
-from cadlayout.model.layout import Layout
+from cadlayout.model.layout import Aisle, Layout
 from cadlayout.model.machine import Machine
 from cadlayout.model.settings import AisleSettings, LineSettings
 from cadlayout.model.transform import Move
@@ -21,13 +21,14 @@ class Plant:
     """The hall, in metres. Walls and obstacles are holes in `floor`.
 
     Aisles may cross `keep_out`; machines may not stand there. `angle` is how far the building's axes are
-    turned against the drawing's, in degrees anticlockwise.
+    turned against the drawing's, in degrees anticlockwise. `aisles` are those that must stay.
     """
 
     floor: BaseGeometry
     _: KW_ONLY
     keep_out: BaseGeometry = field(default_factory=shapely.Polygon)
     angle: float = 0.0
+    aisles: Sequence[Aisle] = ()
 
     def __post_init__(self) -> None:
         kind = getattr(self.floor, "geom_type", None)
@@ -40,7 +41,8 @@ class Plant:
             shapely.make_valid(move.shape(area), method="structure", keep_collapsed=False)
             for area in (self.floor, self.keep_out)
         )
-        return replace(self, floor=floor, keep_out=keep_out, angle=self.angle + move.angle)
+        aisles = tuple(aisle._moved(move) for aisle in self.aisles)
+        return replace(self, floor=floor, keep_out=keep_out, angle=self.angle + move.angle, aisles=aisles)
 
 
 @dataclass(frozen=True)
@@ -85,6 +87,7 @@ class Project:
                 raise InputError(f'{count} machines are named "{name}". Give each a name of its own.')
         users = [("A flow", name) for flow in self.flows for name in (flow.source, flow.target)]
         users += [("The line", name) for name in (self.line.machines if self.line else ())]
+        users += [("must_reach", name) for name in self.aisles.must_reach]
         for user, name in users:
             if name not in names:
                 raise InputError(f'{user} names "{name}", which is no machine. {suggest(name, names)}')

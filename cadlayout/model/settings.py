@@ -1,6 +1,6 @@
 """The rules and prices of each problem, which solvers and the checker both read."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
@@ -32,6 +32,9 @@ class AisleSettings(Settings):
     travel_cost: Price = 1.0
     turn_cost: Price = 5.0
     connected: bool = True
+    traffic: Literal["two-way", "one-way"] = "two-way"
+    capacity: Annotated[float, Field(gt=0)] | None = None
+    must_reach: tuple[str, ...] = ()
 
 
 class LineSettings(Settings):

@@ -60,14 +60,34 @@ class Path(NamedTuple):
     target: int
 
 
+class Rules(NamedTuple):
+    """What restricts the use of a graph."""
+
+    fixed: np.ndarray  # [edge]: it is there, used or not
+    barred: np.ndarray  # [arc]: no path may take it
+    one_way: np.ndarray  # [edge]: paths may take it either way, but all the same way
+    capacity: np.ndarray  # [edge]: the most trips, both ways together
+
+    @classmethod
+    def none(cls, edges: int) -> "Rules":
+        return cls(
+            np.zeros(edges, bool), np.zeros(2 * edges, bool), np.zeros(edges, bool), np.full(edges, np.inf)
+        )
+
+    @property
+    def restrict_traffic(self) -> bool:
+        return bool(self.barred.any() or self.one_way.any() or np.isfinite(self.capacity).any())
+
+
 @dataclass(frozen=True)
 class Network:
-    """`price` is what it costs to build each edge."""
+    """`price` is what each edge costs if it is used or fixed."""
 
     graph: Graph
     terminals: Terminals
     demands: Demands
     price: np.ndarray
+    rules: Rules
 
     @property
     def ends(self) -> np.ndarray:
@@ -79,7 +99,10 @@ class Network:
         return csr_array((weights[kept], tuple(self.ends[kept].T)), shape=(size, size))
 
     def used_edges(self, paths: list[Path]) -> np.ndarray:
-        return np.unique(np.concatenate([np.empty(0, np.int32), *(path.arcs for path in paths)]) >> 1)
+        used = self.rules.fixed.copy()
+        for path in paths:
+            used[path.arcs >> 1] = True
+        return np.flatnonzero(used)
 
     def cost(self, paths: list[Path]) -> float:
         """The cost of a design, computed from nothing."""
@@ -93,6 +116,14 @@ class Network:
             turns = np.count_nonzero(np.diff(ways[ways != NO_HEADING]))
             cost += demands.metre_price[k] * metres + demands.turn_price[k] * turns
         return float(cost)
+
+
+@dataclass(frozen=True)
+class Designs:
+    """Designs with a path for every demand, best first, and a cost that no design is below."""
+
+    paths: list[list[Path]]
+    lower_bound: float | None = None
 
 
 def headings(vectors: np.ndarray) -> np.ndarray:

@@ -13,7 +13,15 @@ from shapely.geometry.base import BaseGeometry
 from cadlayout.geometry.escape import EscapeGraph, escape_graph
 from cadlayout.geometry.legal import legal_region
 from cadlayout.model import XY, Flow, Layout, Machine, Port, Project, Violation
-from cadlayout.solvers.aisles.network import NO_HEADING, Demands, Network, Terminals, flat_graph, headings
+from cadlayout.solvers.aisles.network import (
+    NO_HEADING,
+    Demands,
+    Network,
+    Rules,
+    Terminals,
+    flat_graph,
+    headings,
+)
 from cadlayout.solvers.aisles.stubs import Stub, StubFinder
 
 # (step, dense) for the stairs along slanted edges: finer ones only where coarser ones leave a gap.
@@ -78,7 +86,13 @@ def survey(project: Project, layout: Layout) -> Site:
         escape = escape_graph(region or shapely.MultiPolygon(), crosses, step, dense)
         terminals, ports = _accesses(escape, stubs)
         graph = flat_graph(escape.xy, escape.ends, escape.length)
-        network = Network(graph, terminals, demands, settings.area_cost * settings.width * escape.length)
+        network = Network(
+            graph,
+            terminals,
+            demands,
+            settings.area_cost * settings.width * escape.length,
+            Rules.none(len(escape.ends)),
+        )
         if _pieces(network) == len({stub.parts[0] for stub in all_stubs}):
             break
     return Site(network, escape, list(pairs), ports, tuple(failures))
