@@ -7,6 +7,8 @@ from cadlayout.model import Project, Solution
 from cadlayout.solvers import aisles as aisles_solver
 from cadlayout.solvers import line as line_solver
 
+_BASELINE_SHARE = 0.1
+
 
 def aisles(
     project: Project,
@@ -23,13 +25,13 @@ def aisles(
     method = chosen_method(method, aisles_solver.METHODS)
     require_count("alternatives", alternatives, 1)
     run = Run("aisles", project, new_budget(time, iterations, seed, workers), method)
-    if not project.flows:
+    if not project.flows and not project.aisles.must_reach:
         raise missing(project, "flows", "Give a table or routings under [flows].")
     run.answer_for(())
     with watched(run.budget.watch, progress):
-        solution = aisles_solver.solve(run.squared, run.budget, method, alternatives)
         parts = _drawn_parts(project)
-        baseline = run.result(Solution((run.squared.layout,)), parts) if "aisles" in parts else None
+        baseline = run.result(_as_drawn(run, _BASELINE_SHARE), parts) if "aisles" in parts else None
+        solution = aisles_solver.solve(run.squared, run.budget, method, alternatives)
         return run.result(solution, parts | {"aisles"}, baseline)
 
 
@@ -71,8 +73,8 @@ def check(
     run = Run("check", project, new_budget(time, iterations, seed, workers), None)
     parts = _drawn_parts(project)
     with watched(run.budget.watch, progress):
-        solution = Solution((run.squared.layout,))
-        if project.flows and not parts:
+        solution = _as_drawn(run, 1.0)
+        if (project.flows or project.aisles.must_reach) and not parts:
             solution = aisles_solver.solve(run.squared, run.budget, aisles_solver.METHODS[0], 1)
             parts.add("aisles")
         elif project.line and not project.flows:
@@ -84,3 +86,12 @@ def _drawn_parts(project: Project) -> set[str]:
     drawn = project.layout
     present = {"line": project.line and drawn.conveyors, "aisles": drawn.routes or drawn.aisles}
     return {part for part, found in present.items() if found}
+
+
+def _as_drawn(run: Run, share: float) -> Solution:
+    """The drawn layout. Where its aisles lack a route for a flow, all flows are routed over them."""
+    project, drawn = run.squared, run.squared.layout
+    served = {(way.source, way.target) for way in drawn.routes} | {(c.source, c.target) for c in drawn.conveyors}
+    if drawn.aisles and any((flow.source, flow.target) not in served for flow in project.flows):
+        return aisles_solver.route_on_drawn_aisles(project, run.budget.share(share))
+    return Solution((drawn,))

@@ -10,24 +10,27 @@ from scipy.spatial.distance import cdist
 
 from cadlayout.geometry.escape import EscapeGraph
 from cadlayout.search.budget import Budget, Worker, run_workers
+from cadlayout.solvers.aisles.bound import lower_bound
 from cadlayout.solvers.aisles.genetic import Habitat, Population, breed, seed
-from cadlayout.solvers.aisles.network import Network, Path, Terminals
+from cadlayout.solvers.aisles.network import Designs, Network, Path, Terminals
 from cadlayout.solvers.aisles.reductions import reduce
 from cadlayout.solvers.aisles.routing import new_router, shortest_paths
 
 _PARENTS = 30
+_BOUND_SHARE, _BOUND_ROUNDS = 0.05, 50
 _MOST_GENE_ARCS = 30_000_000
 _GENERATIONS_PER_GENE = 20
 _LEAST_GENERATIONS, _MOST_GENERATIONS = 300, 3000
 
 
-def design(network: Network, escape: EscapeGraph, width: float, budget: Budget) -> list[list[Path]]:
+def design(network: Network, escape: EscapeGraph, width: float, budget: Budget) -> Designs:
     """The last populations of all workers, and the design of shortest paths."""
+    bound = lower_bound(network, budget.share(_BOUND_SHARE), _BOUND_ROUNDS)
     access = _likeliest_accesses(network)
     terminals = Terminals(
         np.arange(len(access) + 1, dtype=np.int32), *(a[access] for a in network.terminals[1:])
     )
-    pinned = replace(network, terminals=terminals)
+    pinned = replace(network, terminals=terminals, price=np.where(network.rules.fixed, 0.0, network.price))
     designs = [shortest_paths(pinned)]
     reduced = reduce(pinned, escape, width, budget.share(0.3))
     if len(reduced.arcs):
@@ -35,7 +38,8 @@ def design(network: Network, escape: EscapeGraph, width: float, budget: Budget) 
         search = partial(_evolve, reduced.network, shortest_paths(reduced.network))
         for population in run_workers(search, budget.or_iterations(int(generations)), "Designing aisles"):
             designs += [[reduced.expand(path) for path in paths] for paths in population]
-    return [[Path(access[p.source], p.arcs, access[p.target]) for p in paths] for paths in designs]
+    designs = [[Path(access[p.source], p.arcs, access[p.target]) for p in paths] for paths in designs]
+    return Designs(sorted(designs, key=network.cost), bound)
 
 
 def _likeliest_accesses(network: Network) -> np.ndarray:

@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import connected_components, dijkstra
 
 from cadlayout.geometry.escape import EscapeGraph
 from cadlayout.search.budget import Budget
-from cadlayout.solvers.aisles.network import Network, Path, flat_graph
+from cadlayout.solvers.aisles.network import Network, Path, Rules, flat_graph
 from cadlayout.solvers.aisles.routing import new_router, route
 
 _EQUAL = 1e-6
@@ -46,9 +46,8 @@ def reduce(network: Network, escape: EscapeGraph, width: float, budget: Budget) 
     head, edges = network.graph.head, [np.array(run) >> 1 for run in arcs]
     ends = np.array([(head[run[0] ^ 1], head[run[-1]]) for run in arcs], np.int32).reshape(-1, 2)
     smaller = flat_graph(escape.xy, ends, np.array([network.graph.length[run].sum() for run in edges]))
-    return Reduced(
-        replace(network, graph=smaller, price=np.array([network.price[e].sum() for e in edges])), arcs
-    )
+    price = np.array([network.price[run].sum() for run in edges])
+    return Reduced(replace(network, graph=smaller, price=price, rules=Rules.none(len(price))), arcs)
 
 
 def on_shortest_paths(network: Network, budget: Budget) -> np.ndarray:

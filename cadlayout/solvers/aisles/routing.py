@@ -1,5 +1,6 @@
 """Cheapest paths that count turns: A* whose states are arcs."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -8,8 +9,7 @@ from cadlayout.search.kernel import inline_kernel, kernel
 from cadlayout.solvers.aisles.network import FULL_CIRCLE, NO_HEADING, Graph, Network, Path, Terminals
 
 # The rows of Router.ends, and the fields of Router.found.
-START, GOAL = 0, 1
-FOUND_START, FOUND_GOAL, FOUND_ARCS = 0, 1, 2
+START, GOAL, FOUND_ARCS = 0, 1, 2
 ANY_ACCESS = -1
 # A turn that only decides between paths of one length.
 TURN_IN_METRES = 1e-4
@@ -25,11 +25,14 @@ _TIE_BREAK = 1 + 1e-11
 class Router(NamedTuple):
     """One thread's scratch for searching.
 
-    An arc costs its `toll` on top of its metres. A path may begin and end at any of `ends`; the one that is
-    found is in `found` and `arcs`.
+    An arc costs its `toll` on top of its metres, and its edge's `fine` if `trips` exceed the `room` left
+    there. A path may begin and end at any of `ends`; the one that is found is in `found` and `arcs`.
     """
 
     toll: np.ndarray
+    room: np.ndarray
+    fine: np.ndarray
+    trips: np.ndarray
     ends: np.ndarray
     end_count: np.ndarray
     found: np.ndarray
@@ -45,6 +48,9 @@ def new_router(network: Network) -> Router:
     accesses = int(np.diff(network.terminals.first).max(initial=1))
     return Router(
         toll=np.zeros(len(graph.head)),
+        room=np.full(len(graph.length), np.inf),
+        fine=np.zeros(len(graph.length)),
+        trips=np.zeros(1),
         ends=np.zeros((2, accesses), _END),
         end_count=np.zeros(2, np.int64),
         found=np.zeros(3, np.int64),
@@ -88,6 +94,12 @@ def is_turn(before: int, after: int) -> bool:
 
 
 @inline_kernel
+def overload(room: float) -> float:
+    """How many fines an edge earns: one for any excess of trips, and slowly more as the excess grows."""
+    return 0.0 if room > -1e-9 else 1.0 + math.log1p(-room)
+
+
+@inline_kernel
 def reversed_heading(heading: int) -> int:
     return heading if heading == NO_HEADING else (heading + FULL_CIRCLE // 2) % FULL_CIRCLE
 
@@ -127,7 +139,7 @@ def find_path(
     search = router.search[0]
     arc_count = len(graph.head)
     box = _mark_goals(graph, router)
-    pull = metre_price * _TIE_BREAK
+    pull, trips = metre_price * _TIE_BREAK, router.trips[0]
 
     size = 0
     for i in range(router.end_count[START]):
@@ -161,6 +173,9 @@ def find_path(
         for slot in range(graph.first[node], graph.first[node + 1]):
             arc = graph.out[slot]
             onward = cost + metre_price * graph.length[arc >> 1] + toll_share * router.toll[arc]
+            if router.room[arc >> 1] < trips:
+                room = router.room[arc >> 1]
+                onward += router.fine[arc >> 1] * (overload(room - trips) - overload(room))
             if is_turn(heading, graph.heading[arc]):
                 if not may_turn:
                     continue
@@ -210,8 +225,8 @@ def _trace_back(router: Router, last: int, goal: int, arc_count: int) -> None:
         state = router.labels[state].parent
     for i in range(count // 2):
         router.arcs[i], router.arcs[count - 1 - i] = router.arcs[count - 1 - i], router.arcs[i]
-    router.found[FOUND_START] = router.ends[START, state - arc_count].access
-    router.found[FOUND_GOAL] = router.ends[GOAL, goal].access
+    router.found[START] = router.ends[START, state - arc_count].access
+    router.found[GOAL] = router.ends[GOAL, goal].access
     router.found[FOUND_ARCS] = count
 
 

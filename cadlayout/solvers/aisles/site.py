@@ -1,18 +1,22 @@
 """From a project to a Network: which ports need an aisle, and the escape graph that joins them."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import chain
 
 import networkx as nx
 import numpy as np
 import shapely
+from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 from shapely.geometry.base import BaseGeometry
 
 from cadlayout.geometry.escape import EscapeGraph, escape_graph
 from cadlayout.geometry.legal import legal_region
-from cadlayout.model import XY, Flow, Layout, Machine, Port, Project, Violation
+from cadlayout.model import XY, Aisle, Flow, Layout, Machine, Port, Project, Violation
+from cadlayout.solvers.aisles.given import off_graph, rules_on
+from cadlayout.solvers.aisles.links import joining, round_trip
 from cadlayout.solvers.aisles.network import (
     NO_HEADING,
     Demands,
@@ -43,13 +47,16 @@ class Terminal:
 
 @dataclass(frozen=True)
 class Site:
-    """A network and what it stands for. `flows` are its first demands; `ports` has a point per access."""
+    """A network and what it stands for."""
 
     network: Network
     escape: EscapeGraph
-    flows: list[Flow]
-    ports: list[XY]
+    flows: list[Flow]  # the first demands
+    visits: dict[str, int]  # the terminals of machines that must be reached, though no flow names them
+    ports: list[XY]  # by access
+    illegal_aisles: list[Aisle]
     failures: tuple[Violation, ...]
+    is_priced: bool  # false if nothing costs anything: the network then asks for the shortest aisles
 
 
 def survey(project: Project, layout: Layout) -> Site:
@@ -59,6 +66,44 @@ def survey(project: Project, layout: Layout) -> Site:
     legal = legal_region(project.plant.floor, solids, clearances, settings.width)
     finder = StubFinder(project.plant.floor, solids, legal, settings)
 
+    pairs, visits = _wanted(project, layout)
+    ties = nx.Graph(pairs.values())
+    ties.add_nodes_from(visits)
+    stubs: dict[Terminal, list[Stub]] = {}
+    for group in [list(ties)] if settings.connected or visits else _groups(ties):
+        stubs |= _stubs_into_one_part(finder, group)
+    failures = tuple(_unreachable(terminal, settings.width) for terminal in ties if not stubs[terminal])
+    pairs = {flow: pair for flow, pair in pairs.items() if stubs[pair[0]] and stubs[pair[1]]}
+    visits = [terminal for terminal in visits if stubs[terminal]]
+    stubs = {terminal: stubs[terminal] for terminal in chain(*pairs.values(), visits)}
+
+    escape, piece, terminals, ports = _graph(project, finder, stubs)
+    rules = rules_on(project, escape)
+    if settings.connected or visits:
+        terminals, ports = _with_fixed_aisles(escape, rules, piece, terminals, ports)
+    number = {terminal: index for index, terminal in enumerate(stubs)}
+    wanted = [(number[a], number[b]) for a, b in pairs.values()]
+    places = escape.xy[terminals.node[terminals.first[:-1]]]
+    if settings.connected and (rules.barred.any() or rules.one_way.any()):
+        wanted += round_trip(places)
+    else:
+        wanted += joining(places, wanted, None if settings.connected else {number[t] for t in visits})
+    area_price = settings.area_cost * settings.width
+    is_priced = bool(area_price or settings.travel_cost or settings.turn_cost)
+    network = Network(
+        flat_graph(escape.xy, escape.ends, escape.length),
+        terminals,
+        _demands(project, list(pairs), wanted),
+        (area_price if is_priced else 1.0) * escape.length,
+        rules,
+    )
+    illegal = [replace(aisle, fixed=True) for aisle in off_graph(project.plant.aisles, escape)]
+    visited = {terminal.machine.name: number[terminal] for terminal in visits}
+    return Site(network, escape, list(pairs), visited, ports, illegal, failures, is_priced)
+
+
+def _wanted(project: Project, layout: Layout) -> tuple[dict[Flow, tuple[Terminal, Terminal]], list[Terminal]]:
+    """The ends of each flow that needs a route, and the other places that must be reached."""
     machines = {machine.name: machine for machine in layout.machines}
     conveyed = {(conveyor.source, conveyor.target) for conveyor in layout.conveyors}
     pairs = {
@@ -66,36 +111,41 @@ def survey(project: Project, layout: Layout) -> Site:
         for flow in project.flows
         if (flow.source, flow.target) not in conveyed
     }
-    ties = nx.Graph(pairs.values())
-    groups = [list(ties)] if settings.connected else _groups(ties)
-    stubs: dict[Terminal, list[Stub]] = {}
-    for group in groups:
-        stubs |= _stubs_into_one_part(finder, group)
-    failures = [_unreachable(terminal, settings.width) for terminal in ties if not stubs[terminal]]
-    pairs = {flow: pair for flow, pair in pairs.items() if stubs[pair[0]] and stubs[pair[1]]}
-    ties = nx.Graph(pairs.values())
-    stubs = {terminal: stubs[terminal] for terminal in ties}
+    served = {name for flow in pairs for name in (flow.source, flow.target)}
+    others = [machines[name] for name in dict.fromkeys(project.aisles.must_reach) if name not in served]
+    return pairs, [_terminal(machine, "inlet" if machine.inlet else "outlet") for machine in others]
 
-    number = {terminal: index for index, terminal in enumerate(stubs)}
-    wanted = [*pairs.values(), *(_links(ties) if settings.connected else ())]
-    demands = _demands(project, list(pairs), [(number[a], number[b]) for a, b in wanted])
+
+def _graph(
+    project: Project, finder: StubFinder, stubs: dict[Terminal, list[Stub]]
+) -> tuple[EscapeGraph, np.ndarray, Terminals, list[XY]]:
+    """The coarsest escape graph that joins what the legal region joins, and each node's piece of it."""
     all_stubs = [stub for options in stubs.values() for stub in options]
-    region = shapely.multipolygons(finder.parts[sorted({stub.parts[0] for stub in all_stubs})])
-    crosses = np.array([stub.at(end) for stub in all_stubs for stretch in stub.stretches for end in stretch])
+    parts = sorted({stub.parts[0] for stub in all_stubs})
+    given = [end for aisle in project.plant.aisles for end in (aisle.start, aisle.end)]
+    region = shapely.MultiPolygon(list(finder.parts if given else finder.parts[parts]))
+    crosses = [stub.at(end) for stub in all_stubs for stretch in stub.stretches for end in stretch]
     for step, dense in _STAIRS:
-        escape = escape_graph(region or shapely.MultiPolygon(), crosses, step, dense)
+        escape = escape_graph(region, np.array(crosses + given), step, dense)
         terminals, ports = _accesses(escape, stubs)
-        graph = flat_graph(escape.xy, escape.ends, escape.length)
-        network = Network(
-            graph,
-            terminals,
-            demands,
-            settings.area_cost * settings.width * escape.length,
-            Rules.none(len(escape.ends)),
-        )
-        if _pieces(network) == len({stub.parts[0] for stub in all_stubs}):
+        piece = _pieces(len(escape.xy), escape.ends)
+        if len(set(piece[terminals.node])) <= len(parts):
             break
-    return Site(network, escape, list(pairs), ports, tuple(failures))
+    return escape, piece, terminals, ports
+
+
+def _with_fixed_aisles(
+    escape: EscapeGraph, rules: Rules, piece: np.ndarray, terminals: Terminals, ports: list[XY]
+) -> tuple[Terminals, list[XY]]:
+    """A terminal on each separate fixed aisle that can be reached, for a link to join it to the rest."""
+    ends = escape.ends[rules.fixed]
+    _, first = np.unique(_pieces(len(escape.xy), ends)[ends[:, 0]], return_index=True)
+    nodes = ends[first, 0]
+    nodes = nodes[np.isin(piece[nodes], piece[terminals.node[:1]])]
+    accesses = len(ports) + np.arange(len(nodes))
+    more = (accesses + 1, nodes, np.zeros(len(nodes)), np.full(len(nodes), NO_HEADING), accesses)
+    joined = (np.r_[old, new].astype(old.dtype) for old, new in zip(terminals, more, strict=True))
+    return Terminals(*joined), [*ports, *map(tuple, escape.xy[nodes].tolist())]
 
 
 def _solids(project: Project, layout: Layout) -> tuple[list[BaseGeometry], list[float]]:
@@ -137,17 +187,6 @@ def _unreachable(terminal: Terminal, width: float) -> Violation:
         "Clear a way to it, turn or move it, or use narrower aisles."
     )
     return Violation("unreachable", message, terminal.place, (machine.name,))
-
-
-def _links(ties: nx.Graph) -> list[tuple[Terminal, Terminal]]:
-    """Pairs of near terminals that join the groups into one."""
-    groups = _groups(ties)
-    joined, links = groups[0] if groups else [], []
-    for group in groups[1:]:
-        distances, nearest = KDTree([t.place for t in joined]).query([t.place for t in group], p=1)
-        links.append((group[distances.argmin()], joined[nearest[distances.argmin()]]))
-        joined = joined + group
-    return links
 
 
 def _demands(project: Project, flows: list[Flow], pairs: list[tuple[int, int]]) -> Demands:
@@ -197,7 +236,5 @@ def _accesses(escape: EscapeGraph, stubs: dict[Terminal, list[Stub]]) -> tuple[T
     return terminals, ports
 
 
-def _pieces(network: Network) -> int:
-    """Into how many pieces of the graph the accesses fall."""
-    _, piece = connected_components(network.matrix(network.graph.length), directed=False)
-    return len(set(piece[network.terminals.node]))
+def _pieces(nodes: int, ends: np.ndarray) -> np.ndarray:
+    return connected_components(coo_array((np.ones(len(ends)), tuple(ends.T)), (nodes, nodes)), directed=False)[1]

@@ -1,0 +1,162 @@
+"""A lower bound by Lagrangian relaxation.
+
+Share each edge's price among the demands in any way, and let each demand take its cheapest path at its own
+shares: no design costs less than these paths together. Each round raises a demand's share of the edges
+that it took (multiplicative weights), which drives the bound up. In the same way, the demands of a machine
+without ports pay or are paid for each side, in amounts that cancel out if they all take the same one.
+Capacities, and directions that the solver may choose, are left out, which can only lower the bound.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from cadlayout.search.budget import Budget
+from cadlayout.search.kernel import inline_kernel, kernel
+from cadlayout.solvers.aisles.network import Demands, Graph, Network, Terminals
+from cadlayout.solvers.aisles.routing import (
+    ANY_ACCESS, FOUND_ARCS, GOAL, START, Router, end_at_terminal, find_path, new_router,
+)
+
+_MOST_WEIGHTS = 6_000_000
+_HEAVIEST = 1e200
+_FIRST_STEP, _ROUNDS_TO_SLOW = 3.0, 2.0
+_SIDE_STEP = 0.02
+_DEMANDS_AT_ONCE = 32
+_MOST_ROUNDS = 3000
+
+
+class Shares(NamedTuple):
+    """Demand k pays for edge e in proportion to its weight, which is 1 unless it is listed in its row."""
+
+    price: np.ndarray
+    barred: np.ndarray  # [arc]: infinite or 0
+    total: np.ndarray  # [edge]: the sum of all demands' weights
+    edges: np.ndarray
+    weights: np.ndarray
+    count: np.ndarray
+    taken: np.ndarray  # like `edges`: whether the demand took it in this round
+    slot: np.ndarray  # [edge]: where it is in the row of the demand in hand, or -1
+    side_fee: np.ndarray  # [demand, START or GOAL, side of that terminal]
+    side_taken: np.ndarray  # [demand, START or GOAL]
+
+
+def lower_bound(network: Network, budget: Budget, rounds: int | None) -> float:
+    """The best bound of `rounds` rounds, or of as many as there is time for."""
+    demands, shares, router = network.demands, _new_shares(network), new_router(network)
+    count = len(demands.source)
+    best = _straight_lines(network)
+    for number in range(min(rounds or _MOST_ROUNDS, _MOST_ROUNDS)):
+        router.toll[:] = np.repeat(shares.price / shares.total, 2) + shares.barred
+        bound = 0.0
+        for first in range(0, count, _DEMANDS_AT_ONCE):
+            if budget.spent:
+                break
+            end = min(count, first + _DEMANDS_AT_ONCE)
+            bound += _route_alone(network.graph, network.terminals, demands, shares, router, first, end)
+        if budget.spent or bound == math.inf:
+            break
+        best = max(best, bound)
+        step = _FIRST_STEP / math.sqrt(1 + number / _ROUNDS_TO_SLOW)
+        _raise_weights(shares, math.exp(step))
+        _move_fees(network, shares, step * _SIDE_STEP * best / count)
+    return best + float(network.price[network.rules.fixed].sum())
+
+
+def _new_shares(network: Network) -> Shares:
+    count, edges = len(network.demands.source), len(network.price)
+    row = (count, min(edges, _MOST_WEIGHTS // count))
+    return Shares(
+        price=np.where(network.rules.fixed, 0.0, network.price),
+        barred=np.where(network.rules.barred, np.inf, 0.0),
+        total=np.full(edges, float(count)),
+        edges=np.zeros(row, np.int32),
+        weights=np.ones(row),
+        count=np.zeros(count, np.int64),
+        taken=np.zeros(row, bool),
+        slot=np.full(edges, -1, np.int32),
+        side_fee=np.zeros((count, 2, np.diff(network.terminals.first).max())),
+        side_taken=np.zeros((count, 2), np.int64),
+    )
+
+
+def _straight_lines(network: Network) -> float:
+    """The bound before the first round: all trips between the boxes round their accesses."""
+    xy, first = network.graph.xy[network.terminals.node], network.terminals.first[:-1]
+    low, high = np.minimum.reduceat(xy, first), np.maximum.reduceat(xy, first)
+    source, target = network.demands.source, network.demands.target
+    apart = np.maximum(np.maximum(low[source] - high[target], low[target] - high[source]), 0)
+    return float(network.demands.metre_price @ apart.sum(axis=1))
+
+
+def _move_fees(network: Network, shares: Shares, step: float) -> None:
+    terminal = np.c_[network.demands.source, network.demands.target]
+    took = np.arange(shares.side_fee.shape[2]) == shares.side_taken[..., None]
+    takers = np.zeros((len(network.terminals.first), took.shape[2]))
+    np.add.at(takers, terminal, took)
+    shares.side_fee[:] += step * (took - takers[terminal] / takers.sum(axis=1)[terminal, None])
+
+
+@kernel
+def _route_alone(
+    graph: Graph, terminals: Terminals, demands: Demands, shares: Shares, router: Router, first: int, end: int
+) -> float:
+    bound = 0.0
+    for k in range(first, end):
+        for i in range(shares.count[k]):
+            _charge(shares, router, shares.edges[k, i], shares.weights[k, i], i)
+        for which, terminal in ((START, demands.source[k]), (GOAL, demands.target[k])):
+            end_at_terminal(router, which, terminals, terminal, ANY_ACCESS, demands.metre_price[k])
+            bound += _add_fees(terminals, shares.side_fee[k, which], router, which, terminal)
+        cost = find_path(graph, router, demands.metre_price[k], demands.turn_price[k], 1.0, np.inf)
+        if cost == np.inf:
+            return np.inf
+        bound += cost
+        for which, terminal in ((START, demands.source[k]), (GOAL, demands.target[k])):
+            shares.side_taken[k, which] = terminals.side[router.found[which]] - terminals.first[terminal]
+        for arc in router.arcs[: router.found[FOUND_ARCS]]:
+            _note_taken(shares, k, arc >> 1)
+        for i in range(shares.count[k]):
+            _charge(shares, router, shares.edges[k, i], 1.0, -1)
+    return bound
+
+
+@inline_kernel
+def _charge(shares: Shares, router: Router, edge: int, weight: float, slot: int) -> None:
+    toll = shares.price[edge] * (weight / shares.total[edge])
+    router.toll[2 * edge] = toll + shares.barred[2 * edge]
+    router.toll[2 * edge + 1] = toll + shares.barred[2 * edge + 1]
+    shares.slot[edge] = slot
+
+
+@inline_kernel
+def _add_fees(terminals: Terminals, fees: np.ndarray, router: Router, which: int, terminal: int) -> float:
+    """A* needs costs of 0 or more, so the least fee is left out here, and given."""
+    least = np.inf
+    for fee in fees:
+        least = min(least, fee)
+    for i in range(router.end_count[which]):
+        end = router.ends[which, i]
+        end.cost += fees[terminals.side[end.access] - terminals.first[terminal]] - least
+    return least
+
+
+@inline_kernel
+def _note_taken(shares: Shares, k: int, edge: int) -> None:
+    if shares.slot[edge] < 0 and shares.count[k] < shares.edges.shape[1]:
+        shares.slot[edge] = shares.count[k]
+        shares.edges[k, shares.count[k]] = edge
+        shares.count[k] += 1
+    if shares.slot[edge] >= 0:
+        shares.taken[k, shares.slot[edge]] = True
+
+
+@kernel
+def _raise_weights(shares: Shares, factor: float) -> None:
+    for k in range(len(shares.count)):
+        for i in range(shares.count[k]):
+            if shares.taken[k, i] and shares.weights[k, i] < _HEAVIEST:
+                shares.total[shares.edges[k, i]] += shares.weights[k, i] * (factor - 1)
+                shares.weights[k, i] *= factor
+            shares.taken[k, i] = False

@@ -1,0 +1,39 @@
+"""The aisles that must stay, and the other rules of the plant, on the escape graph."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from cadlayout.geometry.escape import EscapeGraph
+from cadlayout.model import Aisle, Project
+from cadlayout.solvers.aisles.network import Rules
+
+_ON_LINE = 1e-6
+
+
+def edges_of(aisle: Aisle, escape: EscapeGraph) -> np.ndarray:
+    low, high = np.sort([aisle.start, aisle.end], axis=0)
+    inside = np.all((escape.xy >= low - _ON_LINE) & (escape.xy <= high + _ON_LINE), axis=1)
+    is_square = (high - low).min() <= _ON_LINE
+    return np.flatnonzero(inside[escape.ends].all(axis=1) & is_square)
+
+
+def off_graph(aisles: Sequence[Aisle], escape: EscapeGraph) -> list[Aisle]:
+    """The aisles that are not legal all along. They stay in the layout, for the checker to say why."""
+    return [
+        aisle
+        for aisle in aisles
+        if escape.length[edges_of(aisle, escape)].sum() < np.abs(np.subtract(aisle.end, aisle.start)).sum() - 10 * _ON_LINE
+    ]
+
+
+def rules_on(project: Project, escape: EscapeGraph) -> Rules:
+    settings, rules = project.aisles, Rules.none(len(escape.ends))
+    for aisle in project.plant.aisles:
+        edges = edges_of(aisle, escape)
+        rules.fixed[edges] = True
+        if aisle.one_way:
+            rules.barred[2 * edges + (sum(aisle.end) > sum(aisle.start))] = True
+    rules.one_way[:] = ~rules.fixed & (settings.traffic == "one-way")
+    rules.capacity[:] = settings.capacity or np.inf
+    return rules
