@@ -91,7 +91,9 @@ def _drawn_parts(project: Project) -> set[str]:
 def _as_drawn(run: Run, share: float) -> Solution:
     """The drawn layout. Where its aisles lack a route for a flow, all flows are routed over them."""
     project, drawn = run.squared, run.squared.layout
-    served = {(way.source, way.target) for way in drawn.routes} | {(c.source, c.target) for c in drawn.conveyors}
+    served = {(way.source, way.target) for way in drawn.routes} | {
+        (c.source, c.target) for c in drawn.conveyors
+    }
     if drawn.aisles and any((flow.source, flow.target) not in served for flow in project.flows):
         return aisles_solver.route_on_drawn_aisles(project, run.budget.share(share))
     return Solution((drawn,))

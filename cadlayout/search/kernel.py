@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import event, types
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -27,8 +27,13 @@ def kernel(function: Function) -> Function:
     return _compiled(function)
 
 
+def inner_kernel(function: Function) -> Function:
+    """A `kernel` that only other kernels call. It compiles sooner, as it needs no way in from Python."""
+    return _compiled(function, no_cpython_wrapper=True)
+
+
 def inline_kernel(function: Function) -> Function:
-    """A small `kernel` that is built into each caller, and that Python never calls itself."""
+    """A small `inner_kernel` that is built into each caller."""
     return _compiled(function, forceinline=True, no_cpython_wrapper=True)
 
 
@@ -39,9 +44,21 @@ def _compiled(function: Function, **options: bool) -> Function:
     try:
         jit: Any = numba.njit
         options |= {"cache": folder is not None, "nogil": True, "no_cfunc_wrapper": True, "_nrt": False}
-        return cast(Function, jit(error_model="numpy", **options)(function))
+        return cast(Function, _with_wide_arguments(jit(error_model="numpy", **options)(function)))
     finally:
         numba.config.CACHE_DIR = users_folder  # type: ignore[attr-defined]
+
+
+def _with_wide_arguments(dispatcher: Any) -> Any:
+    """Without this, each constant and each size of integer that a caller passes compiles a kernel again."""
+    if resolve := getattr(dispatcher, "get_call_template", None):
+        dispatcher.get_call_template = lambda kinds, keywords: resolve(tuple(map(_wide, kinds)), keywords)
+    return dispatcher
+
+
+def _wide(kind: Any) -> Any:
+    kind = types.unliteral(kind)
+    return types.int64 if isinstance(kind, types.Integer) and kind.signed else kind
 
 
 @cache

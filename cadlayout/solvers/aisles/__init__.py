@@ -38,7 +38,9 @@ def solve(project: Project, budget: Budget, method: str, alternatives: int, boun
 def route_on_drawn_aisles(project: Project, budget: Budget) -> Solution:
     """The layout as drawn with new routes, which leave its aisles only where there is no other way."""
     drawn, settings = project.layout, project.aisles
-    dearest = settings.travel_cost * sum(flow.trips * flow.cost for flow in project.flows) + settings.turn_cost
+    dearest = (
+        settings.travel_cost * sum(flow.trips * flow.cost for flow in project.flows) + settings.turn_cost
+    )
     dear = settings.model_copy(update={"area_cost": _PROHIBITIVE * (1 + dearest), "connected": False})
     given = replace(project, plant=replace(project.plant, aisles=drawn.aisles), aisles=dear)
     solution = solve(given, budget, METHODS[0], 1, bounded=False)

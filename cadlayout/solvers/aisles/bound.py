@@ -16,12 +16,20 @@ from cadlayout.search.budget import Budget
 from cadlayout.search.kernel import inline_kernel, kernel
 from cadlayout.solvers.aisles.network import Demands, Graph, Network, Terminals
 from cadlayout.solvers.aisles.routing import (
-    ANY_ACCESS, FOUND_ARCS, GOAL, START, Router, end_at_terminal, find_path, new_router,
+    ANY_ACCESS,
+    FOUND_ARCS,
+    GOAL,
+    START,
+    Router,
+    end_at_terminal,
+    find_path,
+    new_router,
 )
 
 _MOST_WEIGHTS = 6_000_000
 _HEAVIEST = 1e200
-_FIRST_STEP, _ROUNDS_TO_SLOW = 3.0, 2.0
+_FIRST_STEP, _ROUNDS_TO_SLOW = 4.0, 2.0
+_RECENCY, _ROUNDS_PER_MEAN = 8.0, 8
 _SIDE_STEP = 0.02
 _DEMANDS_AT_ONCE = 32
 _MOST_ROUNDS = 3000
@@ -44,24 +52,60 @@ class Shares(NamedTuple):
 
 def lower_bound(network: Network, budget: Budget, rounds: int | None) -> float:
     """The best bound of `rounds` rounds, or of as many as there is time for."""
-    demands, shares, router = network.demands, _new_shares(network), new_router(network)
-    count = len(demands.source)
-    best = _straight_lines(network)
-    for number in range(min(rounds or _MOST_ROUNDS, _MOST_ROUNDS)):
-        router.toll[:] = np.repeat(shares.price / shares.total, 2) + shares.barred
-        bound = 0.0
-        for first in range(0, count, _DEMANDS_AT_ONCE):
-            if budget.spent:
-                break
-            end = min(count, first + _DEMANDS_AT_ONCE)
-            bound += _route_alone(network.graph, network.terminals, demands, shares, router, first, end)
-        if budget.spent or bound == math.inf:
+    shares, router = _new_shares(network), new_router(network)
+    mean, best = _MeanShares(shares), _straight_lines(network)
+    rounds = min(rounds or _MOST_ROUNDS, _MOST_ROUNDS)
+    for number in range(1, rounds + 1):
+        bound = _bound_at(network, shares, router, budget)
+        if bound is None:
             break
         best = max(best, bound)
         step = _FIRST_STEP / math.sqrt(1 + number / _ROUNDS_TO_SLOW)
         _raise_weights(shares, math.exp(step))
-        _move_fees(network, shares, step * _SIDE_STEP * best / count)
+        _move_fees(network, shares, step * _SIDE_STEP * best / len(shares.count))
+        mean.add(shares, _RECENCY / (number + _RECENCY))
+        if number % _ROUNDS_PER_MEAN == 0 or number == rounds:
+            best = max(best, _bound_at(network, mean.like(shares), router, budget) or 0.0)
     return best + float(network.price[network.rules.fixed].sum())
+
+
+def _bound_at(network: Network, shares: Shares, router: Router, budget: Budget) -> float | None:
+    """None if time runs out, or if a demand has no legal path."""
+    router.toll[:] = np.repeat(shares.price / shares.total, 2) + shares.barred
+    bound, count = 0.0, len(shares.count)
+    for first in range(0, count, _DEMANDS_AT_ONCE):
+        if budget.spent:
+            return None
+        end = min(count, first + _DEMANDS_AT_ONCE)
+        bound += _route_alone(network.graph, network.terminals, network.demands, shares, router, first, end)
+    return bound if bound < math.inf else None
+
+
+class _MeanShares:
+    """The running mean of the shares. They swing from round to round, so their mean bounds better."""
+
+    def __init__(self, shares: Shares) -> None:
+        self._unlisted, self._fees = 1 / shares.total, shares.side_fee.copy()
+        self._extra = np.zeros(shares.weights.shape)
+
+    def add(self, shares: Shares, weight: float) -> None:
+        listed = np.s_[:, : shares.count.max()]
+        extra = (shares.weights[listed] - 1) / shares.total[shares.edges[listed]]
+        self._extra[listed] += weight * (extra - self._extra[listed])
+        self._unlisted += weight * (1 / shares.total - self._unlisted)
+        self._fees += weight * (shares.side_fee - self._fees)
+
+    def like(self, shares: Shares) -> Shares:
+        listed = np.s_[:, : shares.count.max()]
+        edges = shares.edges[listed].copy()
+        return shares._replace(
+            total=1 / self._unlisted,
+            edges=edges,
+            weights=1 + self._extra[listed] / self._unlisted[edges],
+            count=shares.count.copy(),
+            taken=np.zeros(edges.shape, bool),
+            side_fee=self._fees,
+        )
 
 
 def _new_shares(network: Network) -> Shares:

@@ -14,7 +14,10 @@ def with_aisles(layout: Layout, site: Site, paths: list[Path]) -> Layout:
         Route(flow.source, flow.target, flow.trips, _corners(site, path))
         for flow, path in zip(site.flows, paths, strict=False)
     ]
-    taken, first = {access for path in paths for access in (path.source, path.target)}, site.network.terminals.first
+    taken, first = (
+        {access for path in paths for access in (path.source, path.target)},
+        site.network.terminals.first,
+    )
     for name, terminal in site.visits.items():
         access = min(taken.intersection(range(first[terminal], first[terminal + 1])), default=first[terminal])
         routes.append(Route(name, name, 0.0, _corners(site, Path(access, np.empty(0, np.int32), access))))

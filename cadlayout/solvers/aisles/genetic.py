@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cadlayout.search.kernel import inline_kernel, kernel
+from cadlayout.search.kernel import inline_kernel, inner_kernel, kernel
 from cadlayout.search.random import below, uniform
 from cadlayout.search.selection import pick_rank, sort_by_cost
 from cadlayout.solvers.aisles.network import Demands, Graph, Terminals
@@ -101,7 +101,7 @@ def _cull_if_twin(population: Population, place: int) -> None:
             population.unfitness[child] = np.inf
 
 
-@kernel
+@inner_kernel
 def _prune(habitat: Habitat, population: Population, router: Router, who: int) -> None:
     """The first mutation: each gene takes its shortest way on the chromosome's own segments."""
     _mark(population, who, -1)
@@ -111,7 +111,7 @@ def _prune(habitat: Habitat, population: Population, router: Router, who: int) -
         _lead_straight(habitat, population, router, who, k)
 
 
-@kernel
+@inner_kernel
 def _straighten(habitat: Habitat, population: Population, router: Router, who: int, k: int) -> None:
     """The second mutation: one gene takes a shortest path."""
     _mark(population, who, k)
@@ -121,7 +121,7 @@ def _straighten(habitat: Habitat, population: Population, router: Router, who: i
     _lead_straight(habitat, population, router, who, k)
 
 
-@kernel
+@inner_kernel
 def _lead_through(
     habitat: Habitat, population: Population, router: Router, who: int, k: int, via: int
 ) -> None:
@@ -142,7 +142,7 @@ def _lead_through(
     _lead_straight(habitat, population, router, who, k)
 
 
-@kernel
+@inner_kernel
 def _lead_straight(habitat: Habitat, population: Population, router: Router, who: int, k: int) -> None:
     terminals = habitat.terminals
     source, target = habitat.demands.source[k], habitat.demands.target[k]
@@ -175,7 +175,7 @@ def _mark(population: Population, who: int, but: int) -> None:
             population.in_use[population.arcs[who, k, i] >> 1] = True
 
 
-@kernel
+@inner_kernel
 def _rate(habitat: Habitat, population: Population, who: int) -> None:
     """Equation 4, negated."""
     graph, terminals, demands = habitat.graph, habitat.terminals, habitat.demands

@@ -23,7 +23,8 @@ def off_graph(aisles: Sequence[Aisle], escape: EscapeGraph) -> list[Aisle]:
     return [
         aisle
         for aisle in aisles
-        if escape.length[edges_of(aisle, escape)].sum() < np.abs(np.subtract(aisle.end, aisle.start)).sum() - 10 * _ON_LINE
+        if escape.length[edges_of(aisle, escape)].sum()
+        < np.abs(np.subtract(aisle.end, aisle.start)).sum() - 10 * _ON_LINE
     ]
 
 

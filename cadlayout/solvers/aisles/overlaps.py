@@ -33,4 +33,6 @@ def find_overlaps(xy: np.ndarray, ends: np.ndarray, width: float, metre_price: f
     edge = np.concatenate(edges)
     order = np.argsort(edge, kind="stable")
     first = np.r_[0, np.cumsum(np.bincount(edge, minlength=len(ends)))]
-    return Overlaps(first, np.concatenate(others)[order].astype(np.int32), metre_price * np.concatenate(metres)[order])
+    return Overlaps(
+        first, np.concatenate(others)[order].astype(np.int32), metre_price * np.concatenate(metres)[order]
+    )

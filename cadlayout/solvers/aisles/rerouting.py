@@ -5,10 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cadlayout.search.kernel import inline_kernel, kernel
+from cadlayout.search.kernel import inline_kernel, inner_kernel, kernel
 from cadlayout.search.random import below, shuffle, uniform
 from cadlayout.solvers.aisles.routing import (
-    ANY_ACCESS, FOUND_ARCS, GOAL, START, Router, end_at_node, end_at_terminal, find_path, is_turn, reversed_heading,
+    ANY_ACCESS,
+    FOUND_ARCS,
+    GOAL,
+    START,
+    Router,
+    end_at_node,
+    end_at_terminal,
+    find_path,
+    is_turn,
+    reversed_heading,
 )
 from cadlayout.solvers.aisles.traffic import Paths, Problem, Traffic, drive, set_tolls
 
@@ -122,7 +131,7 @@ def _rip_aisle(problem: Problem, search: Search, k: int, at: int, stretch: int, 
     return count
 
 
-@kernel
+@inner_kernel
 def _reroute(
     problem: Problem, search: Search, router: Router, rng: np.ndarray, count: int, closed: int, allowed: float
 ) -> float:
@@ -185,14 +194,16 @@ def _splice(search: Search, k: int) -> None:
         paths.arcs[k, i] = new.arcs[k, i - first]
 
 
-@kernel
+@inner_kernel
 def _find(problem: Problem, search: Search, router: Router, k: int, toll_share: float, cutoff: float) -> bool:
     """Make the cheapest piece of path k its new one, if it costs less than `cutoff`."""
     graph, demands, paths, traffic = problem.graph, problem.demands, search.paths, search.traffic
     first, end = search.span[k, START], search.span[k, GOAL]
     for which, terminal in ((START, demands.source[k]), (GOAL, demands.target[k])):
         if which == START and first > 0:
-            end_at_node(router, which, graph.head[paths.arcs[k, first - 1]], graph.heading[paths.arcs[k, first - 1]])
+            end_at_node(
+                router, which, graph.head[paths.arcs[k, first - 1]], graph.heading[paths.arcs[k, first - 1]]
+            )
         elif which == GOAL and end < paths.size[k]:
             end_at_node(router, which, graph.head[paths.arcs[k, end] ^ 1], graph.heading[paths.arcs[k, end]])
         else:
@@ -210,15 +221,11 @@ def _find(problem: Problem, search: Search, router: Router, k: int, toll_share: 
     return True
 
 
-@inline_kernel
+@inner_kernel
 def _put(problem: Problem, search: Search, router: Router, k: int, version: int, sign: int) -> float:
-    return _put_piece(problem, search, router, np.int64(k), search.pieces[version], np.int64(sign))
-
-
-@kernel
-def _put_piece(problem: Problem, search: Search, router: Router, k: int, pieces: Paths, sign: int) -> float:
     """Put a piece of path k on the network (sign 1) or take it off (-1). Gives the change in cost."""
     graph, terminals, demands, paths = problem.graph, problem.terminals, problem.demands, search.paths
+    pieces = search.pieces[version]
     first, end, arcs = search.span[k, START], search.span[k, GOAL], pieces.arcs[k, : pieces.size[k]]
     metres, turns = 0.0, 0
     if first > 0:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cadlayout.search.kernel import inline_kernel, kernel
+from cadlayout.search.kernel import inline_kernel, inner_kernel, kernel
 from cadlayout.solvers.aisles.network import FULL_CIRCLE, NO_HEADING, Graph, Network, Path, Terminals
 
 # The rows of Router.ends, and the fields of Router.found.
@@ -129,7 +129,7 @@ def end_at_terminal(
     router.end_count[which] = count
 
 
-@kernel
+@inner_kernel
 def find_path(
     graph: Graph, router: Router, metre_price: float, turn_price: float, toll_share: float, cutoff: float
 ) -> float:

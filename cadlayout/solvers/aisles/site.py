@@ -237,4 +237,6 @@ def _accesses(escape: EscapeGraph, stubs: dict[Terminal, list[Stub]]) -> tuple[T
 
 
 def _pieces(nodes: int, ends: np.ndarray) -> np.ndarray:
-    return connected_components(coo_array((np.ones(len(ends)), tuple(ends.T)), (nodes, nodes)), directed=False)[1]
+    return connected_components(
+        coo_array((np.ones(len(ends)), tuple(ends.T)), (nodes, nodes)), directed=False
+    )[1]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cadlayout.search.kernel import inline_kernel, kernel
+from cadlayout.search.kernel import inline_kernel, inner_kernel, kernel
 from cadlayout.solvers.aisles.network import Demands, Graph, Rules, Terminals
 from cadlayout.solvers.aisles.overlaps import Overlaps
 from cadlayout.solvers.aisles.routing import Router, overload
@@ -43,7 +43,7 @@ class Traffic(NamedTuple):
     users: np.ndarray  # [terminal]
 
 
-@kernel
+@inner_kernel
 def drive(
     problem: Problem, traffic: Traffic, router: Router, arcs: np.ndarray, trips: float, sign: int
 ) -> float:

@@ -14,7 +14,7 @@ from cadlayout.solvers.aisles.routing import new_router, shortest_paths
 from cadlayout.solvers.aisles.traffic import Paths, Problem, Traffic, clear
 
 # A turn costs at least as much as this many widths of aisle, and a metre of overlap this many metres.
-_TURN_IN_WIDTHS = 0.015
+_TURN_IN_WIDTHS = 0.004
 _OVERLAP_IN_METRES = 0.5
 # Where rules restrict traffic, overlaps would be a way round them.
 _STRICT_OVERLAP_SHARE = 0.3
@@ -57,7 +57,9 @@ def shaped(network: Network, width: float) -> Problem:
     strict = _STRICT_OVERLAP_SHARE * _FINE_FACTOR * dearest_metre
     overlap = strict if rules.restrict_traffic else _OVERLAP_IN_METRES * typical_metre
     overlaps = find_overlaps(graph.xy, network.ends, width, overlap)
-    return Problem(graph, network.terminals, demands, rules, overlaps, np.where(rules.fixed, 0.0, network.price), fine)
+    return Problem(
+        graph, network.terminals, demands, rules, overlaps, np.where(rules.fixed, 0.0, network.price), fine
+    )
 
 
 class Annealer:
@@ -73,7 +75,9 @@ class Annealer:
         ports = len(network.terminals.first)
         traffic = Traffic(np.zeros(2 * edges, np.int32), np.zeros(edges), *np.zeros((2, ports), np.int64))
         span, ripped = np.zeros((count, 2), np.int64), np.zeros(count, np.int64)
-        self._search = Search(traffic, paths, (old, new), span, ripped, np.zeros(edges, np.int32), np.zeros(1, np.int32))
+        self._search = Search(
+            traffic, paths, (old, new), span, ripped, np.zeros(edges, np.int32), np.zeros(1, np.int32)
+        )
         self._problem, self._router = problem, new_router(network)
         self.cost = 0.0
 
@@ -105,7 +109,9 @@ def _search(
     if bounded and worker.index == 0:
         moves = worker.budget.iterations
         rounds = None if moves is None else 1 + moves // _MOVES_PER_BOUND_ROUND
-        bound = lower_bound(network, worker.budget.share(_BOUND_SHARE / (1 + (worker.budget.workers == 1))), rounds)
+        bound = lower_bound(
+            network, worker.budget.share(_BOUND_SHARE / (1 + (worker.budget.workers == 1))), rounds
+        )
     annealer = Annealer(network, problem, shortest)
     annealer.build(np.argsort(-network.demands.metre_price, kind="stable"))
     best = annealer.cost, annealer.design()
