@@ -1,0 +1,58 @@
+"""Aisles in the halls of the shared cases."""
+
+import cadlayout
+from cadlayout.checker import judge
+from cadlayout.solvers.aisles.drawing import with_aisles
+from cadlayout.solvers.aisles.routing import shortest_paths
+from cadlayout.solvers.aisles.site import survey
+from tests.benchmarks.bench import Figures
+from tests.benchmarks.table import Table, percent
+
+_SECONDS = {"hall-15": 2, "woodworking": 5, "hall-62": 10, "hall-620": 60}
+
+
+def tables(bench):
+    cases = bench.shared / "cases"
+    for method in ("tuned", "paper"):
+        bench.warm(_designed, cases / "hall-15", method, 0.1, 0)
+    yield _tuned(bench, cases)
+    yield _beside_paper(bench, cases / "hall-62")
+
+
+def _tuned(bench, cases):
+    table = Table(
+        "The tuned method. Gaps are proved by the run's own lower bound; the worst is shown.",
+        ("Case", "Median cost", "Worst cost", "Proved gap", "Shortest paths", "Seconds", "MB"),
+    )
+    for name in filter(bench.wants, _SECONDS):
+        runs = bench.runs(_designed, cases / name, "tuned", seconds=_SECONDS[name])
+        worst, plain = max(runs.costs), bench.measure(_shortest_paths, cases / name).value
+        gap = max(run.value.cost / run.value.lower_bound - 1 for run in runs)
+        table.add(name, runs.cost, worst, percent(gap), plain, runs.seconds, runs.megabytes)
+        if name == "hall-62":
+            table.target("hall-62 at most 113,210, proved within 5%", worst <= 113_210 and gap <= 0.05)
+        if name == "hall-620":
+            met = worst <= 0.75 * plain and runs.megabytes < 2000
+            table.target("hall-620 at least 25% below shortest paths, under 2 GB", met)
+    return table
+
+
+def _beside_paper(bench, case):
+    table = Table("Both methods on hall-62.", ("Method", "Median cost", "Seconds", "MB"))
+    if bench.wants("paper"):
+        paper = bench.measure(_designed, case, "paper", 60, 0)
+        tuned = bench.runs(_designed, case, "tuned", seconds=1)
+        table.add("paper, one seed", paper.value.cost, paper.seconds, round(paper.megabytes))
+        table.add("tuned", tuned.cost, tuned.seconds, tuned.megabytes)
+        table.target("the paper method's 60 s cost within 1 s", max(tuned.costs) <= paper.value.cost)
+    return table
+
+
+def _designed(case, method, seconds, seed):
+    return Figures.of(cadlayout.aisles(cadlayout.load(case), method=method, time=seconds, seed=seed))
+
+
+def _shortest_paths(case):
+    project = cadlayout.load(case)
+    site = survey(project, project.layout)
+    return judge(project, with_aisles(project.layout, site, shortest_paths(site.network)), {"aisles"}).cost
