@@ -72,7 +72,7 @@ class Bench:
         return not self.only or any(fnmatch(name, pattern) for pattern in self.only)
 
     def warm(self, function, *arguments):
-        """Compile in another process, whose memory then does not count, and load the kernels into this one."""
+        """Compile in another process, whose memory does not count, then load the kernels here."""
         self.measure(function, *arguments)
         function(*arguments)
 

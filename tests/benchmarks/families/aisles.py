@@ -1,14 +1,20 @@
 """Aisles in the halls of the shared cases."""
 
+from dataclasses import replace
+
+import numpy as np
+
 import cadlayout
 from cadlayout.checker import judge
 from cadlayout.solvers.aisles.drawing import with_aisles
 from cadlayout.solvers.aisles.routing import shortest_paths
 from cadlayout.solvers.aisles.site import survey
+from cadlayout.solvers.aisles.tuned import Annealer, shaped
 from tests.benchmarks.bench import Figures
 from tests.benchmarks.table import Table, percent
 
 _SECONDS = {"hall-15": 2, "woodworking": 5, "hall-62": 10, "hall-620": 60}
+_TIE_BREAK = 1e-6
 
 
 def tables(bench):
@@ -53,6 +59,10 @@ def _designed(case, method, seconds, seed):
 
 
 def _shortest_paths(case):
+    """The cost if every flow takes a shortest path, and of those the one that needs the least new aisle."""
     project = cadlayout.load(case)
     site = survey(project, project.layout)
-    return judge(project, with_aisles(project.layout, site, shortest_paths(site.network)), {"aisles"}).cost
+    network = replace(site.network, price=site.network.price * _TIE_BREAK)
+    annealer = Annealer(network, shaped(network, 0.0), shortest_paths(network))
+    annealer.build(np.arange(len(network.demands.source)))
+    return judge(project, with_aisles(project.layout, site, annealer.design()), {"aisles"}).cost
