@@ -40,6 +40,10 @@ class Terminal:
     machine: Machine
     port: Port | None
 
+    def __hash__(self) -> int:
+        # Hashing a footprint is slow, and names are unique.
+        return hash((self.machine.name, self.port))
+
     @property
     def place(self) -> XY:
         return self.port.point if self.port else self.machine.centre

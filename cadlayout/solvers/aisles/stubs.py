@@ -37,6 +37,12 @@ class Stub:
         stretches = tuple(s for s, other in zip(self.stretches, self.parts, strict=True) if other == part)
         return replace(self, stretches=stretches, parts=(part,) * len(stretches))
 
+    def up_to(self, limit: float) -> "Stub":
+        kept = [
+            (start, max(start, min(end, limit))) for start, end in self.stretches if start <= limit + SLACK
+        ]
+        return replace(self, stretches=tuple(kept), parts=self.parts[: len(kept)])
+
 
 class StubFinder:
     def __init__(
@@ -79,21 +85,18 @@ class StubFinder:
     def _from_dock(self, dock: Machine) -> list[Stub]:
         stubs = [stub for facing in _AXES if (stub := self._along(dock.centre, facing, None, 0.0))]
         farthest = min((stub.stretches[0][0] for stub in stubs), default=0.0) + self._settings.reach
-        trimmed = (self._along(dock.centre, stub.facing, None, 0.0, farthest) for stub in stubs)
-        return [stub for stub in trimmed if stub]
+        return [stub.up_to(farthest) for stub in stubs if stub.stretches[0][0] <= farthest + SLACK]
 
-    def _along(
-        self, point: XY, facing: XY, body: Scanner | None, clearance: float, farthest: float = np.inf
-    ) -> Stub | None:
+    def _along(self, point: XY, facing: XY, body: Scanner | None, clearance: float) -> Stub | None:
         leaves = max(0.0, _end_of_span(body.spans(point, facing), 0.0)) if body else 0.0
         blocked_at = _end_of_span(self._open.spans(point, facing), leaves)
         spans = self._legal.spans(point, facing)
-        spans = spans[(spans[:, 1] >= 0) & (spans[:, 0] <= min(blocked_at, farthest))]
+        spans = spans[(spans[:, 1] >= 0) & (spans[:, 0] <= blocked_at)]
         if not len(spans):
             return None
         inset = np.minimum(SLACK, (spans[:, 1] - spans[:, 0]) / 2)
         starts, ends = np.maximum(spans[:, 0] + inset, 0.0), spans[:, 1] - inset
-        limit = min(farthest, starts[0] + self._settings.reach)
+        limit = starts[0] + self._settings.reach
         stretches = tuple(
             (start, max(start, min(end, limit)))
             for start, end in zip(starts.tolist(), ends.tolist(), strict=True)
@@ -103,9 +106,9 @@ class StubFinder:
         return replace(stub, parts=tuple(self._part_at(stub.at(start)) for start, _ in stretches))
 
     def _part_at(self, xy: XY) -> int:
-        point = shapely.Point(xy)
-        near = self._part_tree.query(point, "dwithin", _TOUCHING) if len(self.parts) > 1 else [0]
-        return int(near[0])
+        if len(self.parts) == 1:
+            return 0
+        return int(self._part_tree.query(shapely.Point(xy), "dwithin", _TOUCHING)[0])
 
 
 def _end_of_span(spans: np.ndarray, at: float) -> float:

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from cadlayout.search.budget import Budget, Worker, run_workers
+from cadlayout.solvers.aisles import steiner
 from cadlayout.solvers.aisles.bound import lower_bound
 from cadlayout.solvers.aisles.network import Designs, Network, Path
 from cadlayout.solvers.aisles.overlaps import find_overlaps
@@ -32,6 +33,8 @@ _SNAPSHOTS = 30
 
 def design(network: Network, budget: Budget, width: float = 0.0, bounded: bool = True) -> Designs:
     """`width` is that of the aisles, where the graph is a real floor and the design should look planned."""
+    if steiner.applies(network):
+        return steiner.design(network, budget)
     moves = np.clip(_MOVES_PER_DEMAND * len(network.demands.source), _LEAST_MOVES, _MOST_MOVES)
     budget = budget.or_iterations(int(moves))
     search = partial(_search, network, shaped(network, width), shortest_paths(network), bounded)

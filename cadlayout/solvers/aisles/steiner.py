@@ -1,0 +1,117 @@
+"""Aisles where only their length costs: a Steiner tree, exact for a few terminals and annealed for more."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from cadlayout.search.budget import Budget, Worker, run_workers
+from cadlayout.solvers.aisles.network import Designs, Network
+from cadlayout.solvers.aisles.steiner_bound import dual_ascent
+from cadlayout.solvers.aisles.steiner_exact import (
+    MOST_GROUPS,
+    Metric,
+    label_subset,
+    new_groups,
+    new_table,
+    trace,
+)
+from cadlayout.solvers.aisles.steiner_search import Search, improve, new_cut
+from cadlayout.solvers.aisles.steiner_tree import Tree, edges_of, new_tree, paths_in, spanning_edges
+
+# Aisles along x cost this share more in the far north, so that of equal ways an L wins over a staircase.
+_TILT = 1e-8
+_EXACT_LABELS, _MOVE_LABELS = 16_000_000, 1_000_000
+_EXACT_SHARE, _BOUND_SHARE = 0.8, 0.15
+# The rest is for drawing and checking the routes, which on a large tree takes seconds.
+_SEARCH_SHARE = 0.93
+_HEAT, _COLD_FROM = 0.6, 0.85
+_MOVES_PER_TERMINAL, _MOST_MOVES = 40, 5000
+_MOST_CUTS = 5
+_BATCH = 4
+_MOST_DESIGNS = 8
+
+# A tree's price, its edges, and each terminal's access.
+Found = tuple[float, np.ndarray, np.ndarray]
+
+
+def applies(network: Network) -> bool:
+    """Whether the cheapest design is the cheapest tree through all terminals."""
+    demands, count = network.demands, len(network.terminals.first) - 1
+    if demands.metre_price.any() or demands.turn_price.any() or network.rules.restrict_traffic or count < 2:
+        return False
+    ties = coo_array((np.ones(len(demands.source)), (demands.source, demands.target)), (count, count))
+    if connected_components(ties, directed=False)[0] > 1:
+        return False
+    piece = connected_components(network.matrix(network.graph.length), directed=False)[1]
+    return len(np.unique(piece[network.terminals.node])) == 1
+
+
+def design(network: Network, budget: Budget) -> Designs:
+    terminals, metric = network.terminals, _metric(network)
+    access = terminals.first[:-1]
+    start = new_tree(network, spanning_edges(network, metric.price, terminals.node[access]), access)
+    if len(access) <= MOST_GROUPS and (best := _exact(network, metric, start, budget.share(_EXACT_SHARE))):
+        paths = paths_in(best, network)
+        return Designs([paths], network.cost(paths))
+    budget = replace(budget.share(_SEARCH_SHARE), iterations=budget.iterations)
+    budget = budget.or_iterations(min(_MOVES_PER_TERMINAL * len(access), _MOST_MOVES))
+    runs = run_workers(partial(_search, network, metric, _found(start, metric)), budget, "Designing aisles")
+    found = sorted((tree for tree, _ in runs), key=lambda tree: tree[0])[:_MOST_DESIGNS]
+    return Designs([paths_in(new_tree(network, *tree[1:]), network) for tree in found], runs[0][1])
+
+
+def _new_price(network: Network) -> np.ndarray:
+    return np.where(network.rules.fixed, 0.0, network.price)
+
+
+def _metric(network: Network) -> Metric:
+    y = network.graph.xy[network.ends, 1]
+    axis = (y[:, 0] != y[:, 1]).astype(np.int8)
+    north = network.graph.xy[:, 1]
+    tilt = _TILT * (1 - axis) * (y[:, 0] - north.min()) / (np.ptp(north) or 1.0)
+    return Metric(_new_price(network) * (1 + tilt), axis, np.ones(2))
+
+
+def _found(tree: Tree, metric: Metric) -> Found:
+    edges = edges_of(tree)
+    return metric.price[edges].sum(), edges, tree.access.copy()
+
+
+def _exact(network: Network, metric: Metric, start: Tree, budget: Budget) -> Tree | None:
+    """The best tree, unless time or memory runs out."""
+    graph, terminals, count = network.graph, network.terminals, len(start.access)
+    groups, table = new_groups(graph, len(terminals.node)), new_table(graph, _EXACT_LABELS)
+    groups.first[: count + 1], groups.member[: len(terminals.node)] = terminals.first, terminals.node
+    pinned = np.flatnonzero(np.diff(terminals.first) == 1)
+    groups.stands_for[terminals.node[terminals.first[pinned]]] = len(graph.xy) + pinned
+    most, used = _found(start, metric)[0] * (1 + _TILT), np.zeros(len(network.price), bool)
+    for subset in range(1, 2**count):
+        if budget.spent or not label_subset(graph, metric, groups, table, 0, subset, most):
+            return None
+    if not trace(groups, table, 0, count, used):
+        return None
+    return new_tree(network, np.flatnonzero(used), terminals.first[:-1] + groups.chosen[:count])
+
+
+def _search(network: Network, metric: Metric, best: Found, worker: Worker) -> tuple[Found, float | None]:
+    """The worker's best tree, and from the first worker, the bound."""
+    graph, terminals, bound = network.graph, network.terminals, None
+    if worker.index == 0:
+        bound = dual_ascent(network, _new_price(network), worker.budget.share(_BOUND_SHARE))
+        bound += float(network.price[network.rules.fixed].sum())
+    search = Search(
+        graph,
+        terminals,
+        metric._replace(stretch=np.ones(2)),
+        new_tree(network, *best[1:]),
+        new_cut(len(graph.xy)),
+        new_groups(graph, len(terminals.node)),
+        new_table(graph, _MOVE_LABELS),
+    )
+    for moves, done in worker.batches(_BATCH):
+        improve(search, worker.rng, moves, _MOST_CUTS, _HEAT * max(0.0, 1 - done / _COLD_FROM))
+        best = min(best, _found(search.tree, metric), key=lambda tree: tree[0])
+    return best, bound

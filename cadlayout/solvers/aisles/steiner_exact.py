@@ -1,0 +1,222 @@
+"""The cheapest tree that joins a few groups of nodes: Dreyfus and Wagner's recursion over subsets.
+
+A label is the cheapest tree that joins a subset of the groups to one node. Only labels that can be part of
+the best tree are kept, by the test of Hougardy, Silvanus and Vygen, "Dijkstra meets Steiner".
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cadlayout.search.kernel import inline_kernel, inner_kernel, kernel
+from cadlayout.solvers.aisles.network import Graph
+from cadlayout.solvers.aisles.routing import _pop, _push
+
+MOST_GROUPS = 12
+NONE = -1
+# Labels that tie with a limit must survive rounding.
+_TIE = 1 + 1e-12
+
+# A label extends `left` by the arc `by`, or merges `left` and `right`, or starts at the member `by`.
+_LABEL = np.dtype([("cost", "f8"), ("node", "i4"), ("left", "i4"), ("right", "i4"), ("by", "i4")])
+_OFFER = np.dtype([("cost", "f8"), ("round", "i4"), ("left", "i4"), ("right", "i4"), ("by", "i4")])
+
+
+class Groups(NamedTuple):
+    """What to join. Group g has the nodes `member[first[g]:first[g + 1]]`, of which the tree must touch one.
+
+    A group whose nodes are joined already is contracted: they all stand for node `len(graph.xy) + g`.
+    """
+
+    first: np.ndarray
+    member: np.ndarray
+    stands_for: np.ndarray  # [node]
+    chosen: np.ndarray  # [group]: the answer's member, counted from the group's first
+
+
+class Table(NamedTuple):
+    """The labels of subset s are `labels[first[s]:first[s + 1]]`. No subset holds the root group."""
+
+    labels: np.ndarray
+    first: np.ndarray
+    limit: np.ndarray  # [subset]: what it costs at most to join each of its groups to one outside it
+    outside: np.ndarray  # [subset]: those groups, as bits
+    offers: np.ndarray  # [node]
+    label_at: np.ndarray  # [node]
+    heap: np.ndarray
+    round: np.ndarray
+
+
+def new_heap(graph: Graph) -> np.ndarray:
+    return np.empty(len(graph.head) + len(graph.xy) + MOST_GROUPS, [("key", "f8"), ("state", "i8")])
+
+
+def new_groups(graph: Graph, accesses: int) -> Groups:
+    nodes = len(graph.xy)
+    first, chosen = np.zeros((2, MOST_GROUPS + 1), np.int32)
+    return Groups(first, np.zeros(nodes + accesses, np.int32), np.arange(nodes, dtype=np.int32), chosen)
+
+
+def new_table(graph: Graph, labels: int) -> Table:
+    nodes, subsets = len(graph.xy) + MOST_GROUPS, 2**MOST_GROUPS + 1
+    return Table(
+        labels=np.empty(labels, _LABEL),
+        first=np.zeros(subsets, np.int64),
+        limit=np.zeros(subsets),
+        outside=np.zeros(subsets, np.int64),
+        offers=np.zeros(nodes, _OFFER),
+        label_at=np.zeros(nodes, np.int32),
+        heap=new_heap(graph),
+        round=np.zeros(1, np.int32),
+    )
+
+
+class Metric(NamedTuple):
+    """Edge e weighs `price[e] * stretch[axis[e]]`."""
+
+    price: np.ndarray
+    axis: np.ndarray
+    stretch: np.ndarray
+
+
+@inline_kernel
+def weight(metric: Metric, edge: int) -> float:
+    return metric.price[edge] * metric.stretch[metric.axis[edge]]
+
+
+@kernel
+def label_subset(
+    graph: Graph, metric: Metric, groups: Groups, table: Table, root: int, subset: int, most: float
+) -> bool:
+    """Label `subset` up to the cost `most`, after all smaller subsets. False if out of room."""
+    count = table.first[subset]
+    table.first[subset + 1], table.limit[subset], table.outside[subset] = count, most, 0
+    if subset >> root & 1:
+        return True
+    table.round[0] += 1
+    size = _merge(table, subset) if subset & (subset - 1) else _start(groups, table, subset)
+    while size and table.heap[0].key <= table.limit[subset] * _TIE:
+        cost, node = table.heap[0].key, table.heap[0].state
+        size = _pop(table.heap, size)
+        offer = table.offers[node]
+        if cost > offer.cost:
+            continue
+        if count == len(table.labels):
+            return False
+        label = table.labels[count]
+        label.cost, label.node, label.left = cost, node, offer.left
+        label.right, label.by = offer.right, offer.by
+        group = node - len(graph.xy)
+        if group < 0:
+            size = _extend(graph, metric, groups, table, size, node, count, table.limit[subset])
+        elif not subset >> group & 1:
+            table.limit[subset], table.outside[subset] = cost, 1 << group
+        else:
+            for member in groups.member[groups.first[group] : groups.first[group + 1]]:
+                size = _extend(graph, metric, groups, table, size, member, count, table.limit[subset])
+        count += 1
+    table.first[subset + 1] = count
+    return True
+
+
+@kernel
+def trace(groups: Groups, table: Table, root: int, count: int, used: np.ndarray) -> bool:
+    """Mark the edges of the best tree of `count` groups, and choose their members. False if there is none."""
+    subset = (1 << count) - 1 - (1 << root)
+    for label in range(table.first[subset], table.first[subset + 1]):
+        for member in range(groups.first[root], groups.first[root + 1]):
+            if groups.stands_for[groups.member[member]] == table.labels[label].node:
+                groups.chosen[root] = member - groups.first[root]
+                _unfold(groups, table, label, used)
+                return True
+    return False
+
+
+@inline_kernel
+def _unfold(groups: Groups, table: Table, top: int, used: np.ndarray) -> None:
+    waiting, size = table.label_at, 1
+    waiting[0] = top
+    while size:
+        size -= 1
+        label = table.labels[waiting[size]]
+        if label.left == NONE:
+            groups.chosen[label.right] = label.by
+            continue
+        waiting[size] = label.left
+        size += 1
+        if label.right == NONE:
+            used[label.by >> 1] = True
+        else:
+            waiting[size] = label.right
+            size += 1
+
+
+@inline_kernel
+def _offer(table: Table, size: int, node: int, cost: float, left: int, right: int, by: int) -> int:
+    offer = table.offers[node]
+    if offer.round == table.round[0] and offer.cost <= cost:
+        return size
+    offer.cost, offer.round, offer.left, offer.right, offer.by = cost, table.round[0], left, right, by
+    return _push(table.heap, size, cost, node)
+
+
+@inline_kernel
+def _start(groups: Groups, table: Table, subset: int) -> int:
+    group = size = 0
+    while 1 << group != subset:
+        group += 1
+    for index, member in enumerate(groups.member[groups.first[group] : groups.first[group + 1]]):
+        size = _offer(table, size, groups.stands_for[member], 0.0, NONE, group, index)
+    return size
+
+
+@inner_kernel
+def _merge(table: Table, subset: int) -> int:
+    """Offer each node the best two labels that it has for two halves of `subset`."""
+    labels, first, size = table.labels, table.first, 0
+    rest = half = subset & (subset - 1)
+    while half:
+        other = subset ^ half
+        is_open = table.outside[half] & other == 0 or table.outside[other] & half == 0
+        if is_open and table.limit[half] + table.limit[other] < table.limit[subset]:
+            table.limit[subset] = table.limit[half] + table.limit[other]
+            table.outside[subset] = (table.outside[half] | table.outside[other]) & ~subset
+        half = (half - 1) & rest
+    limit, half = table.limit[subset] * _TIE, rest
+    while half:
+        other = subset ^ half
+        if first[half] < first[half + 1] and first[other] < first[other + 1]:
+            # Labels come cheapest first.
+            end = first[half]
+            while end < first[half + 1] and labels[end].cost + labels[first[other]].cost <= limit:
+                table.label_at[labels[end].node] = end
+                end += 1
+            for right in range(first[other], first[other + 1]):
+                if labels[right].cost + labels[first[half]].cost > limit:
+                    break
+                node = labels[right].node
+                left = table.label_at[node]
+                if first[half] <= left < end and labels[left].node == node:
+                    cost, offer = labels[left].cost + labels[right].cost, table.offers[node]
+                    if cost <= limit and (offer.round != table.round[0] or cost < offer.cost):
+                        if offer.round != table.round[0]:
+                            table.heap[size].state = node
+                            size += 1
+                        offer.cost, offer.round, offer.left, offer.right = cost, table.round[0], left, right
+        half = (half - 1) & rest
+    for index in range(size):
+        node = table.heap[index].state
+        _push(table.heap, index, table.offers[node].cost, node)
+    return size
+
+
+@inline_kernel
+def _extend(
+    graph: Graph, metric: Metric, groups: Groups, table: Table, size: int, node: int, label: int, limit: float
+) -> int:
+    for index in range(graph.first[node], graph.first[node + 1]):
+        arc = graph.out[index]
+        cost = table.labels[label].cost + weight(metric, arc >> 1)
+        if cost <= limit * _TIE:
+            size = _offer(table, size, groups.stands_for[graph.head[arc]], cost, label, NONE, arc)
+    return size
