@@ -13,7 +13,8 @@ from shapely.geometry.base import BaseGeometry
 from cadlayout.checker.space import Space
 from cadlayout.checker.stubs import check_stubs
 from cadlayout.checker.tolerance import TOLERANCE
-from cadlayout.model import XY, Flow, Layout, Project, Route, Verdict, Violation
+from cadlayout.checker.traffic import Traffic, aisle_legs, centre_legs
+from cadlayout.model import XY, AisleSettings, Flow, Layout, Project, Route, Verdict, Violation
 
 # Legs that are meant to be one differ by rounding only, and so do directions.
 _SAME_LINE = 1e-6
@@ -26,29 +27,39 @@ def check_aisles(project: Project, layout: Layout) -> Verdict:
     flows = [flow for flow in project.flows if (flow.source, flow.target) not in conveyed]
     by_pair = {(route.source, route.target): route for route in layout.routes if len(route.path) >= 3}
     routed = {flow: by_pair[pair] for flow in flows if (pair := (flow.source, flow.target)) in by_pair}
-    layout = replace(layout, routes=tuple(routed.values()))
+    served = {name for flow in routed for name in (flow.source, flow.target)}
+    places = [name for name in dict.fromkeys(settings.must_reach) if name not in served]
+    visits = [replace(by_pair[name, name], trips=0.0) for name in places if (name, name) in by_pair]
+    # The trips are the project's, whatever the layout says.
+    routes = [replace(route, trips=flow.trips) for flow, route in routed.items()]
+    layout = replace(layout, routes=(*routes, *visits))
 
-    driven = _legs([leg for route in layout.routes for leg in _centre_legs(route)])
-    built = _legs([(aisle.start, aisle.end) for aisle in layout.aisles])
-    legs = np.concatenate([driven, built])
+    driven, owners = centre_legs(layout.routes)
+    built = aisle_legs(layout.aisles)
+    legs = np.unique(np.concatenate([driven, built]), axis=0)
     skewed = np.abs(legs[:, 1] - legs[:, 0]).min(axis=1) > TOLERANCE
     lines = _merged(legs[~skewed])
     space = Space(project, layout)
+    traffic = Traffic(project, layout, lines, driven, owners)
+    apart = list(_disconnected(np.concatenate([lines, legs[skewed]]))) if settings.connected else []
+    dead_ends, blind = traffic.dead_ends() if settings.connected and not (apart or skewed.any()) else ([], 0)
     violations = [
         *(_unrouted(flow, layout) for flow in flows if flow not in routed),
         *(
             Violation("skew", "An aisle is not parallel to the building.", _middle(leg))
             for leg in legs[skewed]
         ),
-        *_off_aisle(layout, built),
+        *_not_reached(places, layout, built),
+        *traffic.violations(),
         *_obstructed(lines, space),
         *check_stubs(project, layout, space),
-        *(_disconnected(np.concatenate([lines, legs[skewed]])) if settings.connected else ()),
+        *apart,
+        *dead_ends,
     ]
 
     aisle_length = float(np.hypot(*np.diff(np.concatenate([lines, legs[skewed]]), axis=1)[:, 0].T).sum())
     metres = {flow: sum(math.dist(*leg) for leg in pairwise(route.path)) for flow, route in routed.items()}
-    turns = sum(_turns(route) for route in layout.routes)
+    turns = sum(_turns(route) for route in routes)
     terms = {
         "area": settings.area_cost * settings.width * aisle_length,
         "travel": settings.travel_cost * sum(flow.trips * flow.cost * metres[flow] for flow in routed),
@@ -59,17 +70,21 @@ def check_aisles(project: Project, layout: Layout) -> Verdict:
         "aisle_length": aisle_length,
         "aisle_area": settings.width * aisle_length,
         "turn_count": turns,
+        "most_load": float(traffic.loads.max(initial=0.0)),
     }
-    return Verdict(tuple(violations), terms, metrics)
+    warnings = tuple(_warnings(settings, blind))
+    return Verdict(tuple(violations), terms, metrics, warnings, tuple(traffic.aisle_loads.tolist()))
 
 
-def _centre_legs(route: Route) -> list[tuple[XY, XY]]:
-    """Where two stubs meet with no aisle between, the point where they meet is a leg."""
-    return list(pairwise(route.path[1:-1])) or [(route.path[1], route.path[1])]
-
-
-def _legs(legs: list[tuple[XY, XY]]) -> np.ndarray:
-    return np.array(legs, float).reshape(-1, 2, 2)
+def _warnings(settings: AisleSettings, blind: int) -> Iterator[str]:
+    if settings.vehicle_width is not None:
+        people = " with pedestrians" if settings.pedestrians else ""
+        yield (
+            f"The aisle width of {settings.width:g} m is that of ASR A1.8 for a {settings.vehicle_width:g} m "
+            f"vehicle in {settings.traffic} traffic{people}. It is a default, not a proof of compliance."
+        )
+    if blind:
+        yield f"One-way traffic leaves a dead end on {blind} of the aisles that must stay. No route needs it."
 
 
 def _merged(legs: np.ndarray) -> np.ndarray:
@@ -97,18 +112,24 @@ def _turns(route: Route) -> int:
 
 def _unrouted(flow: Flow, layout: Layout) -> Violation:
     message = f'The flow from "{flow.source}" to "{flow.target}" has no route.'
-    at = next((machine.centre for machine in layout.machines if machine.name == flow.source), (0.0, 0.0))
-    return Violation("no-route", message, at, (flow.source, flow.target))
+    return Violation("no-route", message, _centre(flow.source, layout), (flow.source, flow.target))
 
 
-def _off_aisle(layout: Layout, built: np.ndarray) -> Iterator[Violation]:
-    strips = shapely.buffer(shapely.linestrings(built), TOLERANCE, cap_style="square")
-    paved = shapely.union_all(strips)
-    shapely.prepare(paved)
-    for route in layout.routes:
-        if len(route.path) > 3 and not paved.covers(centre := shapely.LineString(route.path[1:-1])):
-            message = f'The route from "{route.source}" to "{route.target}" leaves the aisles.'
-            yield Violation("off-aisle", message, _on(centre.difference(paved)), (route.source, route.target))
+def _centre(name: str, layout: Layout) -> XY:
+    return next((machine.centre for machine in layout.machines if machine.name == name), (0.0, 0.0))
+
+
+def _not_reached(places: list[str], layout: Layout, built: np.ndarray) -> Iterator[Violation]:
+    """A place's stub must end on an aisle, or where no aisle is needed, at all the other stubs."""
+    if not places:
+        return
+    stops = {route.source: route.path[1] for route in layout.routes if route.source == route.target}
+    meetings = [route.path[1] for route in layout.routes if route.source != route.target or not len(built)]
+    network = shapely.STRtree([*shapely.linestrings(built), *map(shapely.Point, meetings[:1])])
+    for name in places:
+        if name not in stops or not len(network.query(shapely.Point(stops[name]), "dwithin", TOLERANCE)):
+            message = f'No aisle reaches "{name}", which must_reach names.'
+            yield Violation("not-reached", message, _centre(name, layout), (name,))
 
 
 def _obstructed(lines: np.ndarray, space: Space) -> Iterator[Violation]:

@@ -18,6 +18,10 @@ def check_stubs(project: Project, layout: Layout, space: Space) -> Iterator[Viol
     machines = {machine.name: machine for machine in layout.machines}
     stubs: dict[tuple[str, str, XY, XY], None] = {}
     for route in layout.routes:
+        if route.source == route.target:
+            role = "inlet" if machines[route.source].inlet else "outlet"
+            stubs[route.source, role, route.path[0], route.path[1]] = None
+            continue
         stubs[route.source, "outlet", route.path[0], route.path[1]] = None
         stubs[route.target, "inlet", route.path[-1], route.path[-2]] = None
     served_at: dict[str, XY] = {}

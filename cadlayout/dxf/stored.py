@@ -55,8 +55,11 @@ def attach_note(entity: DXFGraphic, note: Mapping[str, object], handles: Iterabl
     entity.set_xdata(APPLICATION, [(_INTEGER, FORMAT), *strings, *((_HANDLE, each) for each in handles)])
 
 
-def read_stored(drawing: Drawing) -> Stored:
-    """The machine groups, conveyors, routes and aisles on our layers, in metres."""
+def read_stored(drawing: Drawing, one_way: bool = False) -> Stored:
+    """The machine groups, conveyors, routes and aisles on our layers, in metres.
+
+    With `one_way`, aisles that were added in CAD are one-way, in the direction drawn.
+    """
     entities = list(model_space(drawing.document))
     present = {entity.dxf.handle for entity in entities}
     groups: dict[str, dict[str, None]] = {}
@@ -83,7 +86,10 @@ def read_stored(drawing: Drawing) -> Stored:
                 routes.append(Route(note["from"], note["to"], float(note["trips"]), path))
             elif layer == AXIS_LAYER and entity.dxftype() in _CURVES:
                 legs = pairwise(_vertices(entity, drawing.scale))
-                aisles += [Aisle(a, b, float(note.get("load", 0))) for a, b in legs if note or a != b]
+                traits = {"one_way": bool(note.get("one_way", one_way)), "fixed": bool(note.get("fixed"))}
+                aisles += [
+                    Aisle(a, b, float(note.get("load", 0)), **traits) for a, b in legs if note or a != b
+                ]
             elif layer == AXIS_LAYER:
                 warnings.append(f"{place} is not read as an aisle. Draw aisles as lines or polylines.")
         except (KeyError, TypeError, ValueError) as error:

@@ -23,6 +23,7 @@ from cadlayout.dxf.write_layers import (
     clear_layers,
     draw_aisles,
     draw_conveyors,
+    draw_given_aisles,
     draw_inherited_faults,
     draw_labels,
 )
@@ -46,6 +47,8 @@ def drawing_bytes(outcome: Outcome) -> bytes:
         pen.document.appids.add(APPLICATION)
     groups = _place_machines(pen, layout.machines, hall)
     clear_layers(pen)
+    if not hall:
+        draw_given_aisles(pen, project)
     draw_aisles(pen, layout, project)
     draw_conveyors(pen, layout, project)
     draw_labels(pen, layout.machines, project, groups)

@@ -1,9 +1,11 @@
 """What we add to a drawing: aisles, routes, conveyors and labels, each on a layer of ours."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 from ezdxf.entities.insert import Insert
 
+from cadlayout.dxf.aisles import FIXED_LAYER, ONE_WAY_LAYER
 from cadlayout.dxf.stored import (
     AISLE_LAYER,
     AXIS_LAYER,
@@ -15,12 +17,14 @@ from cadlayout.dxf.stored import (
     attach_note,
     layer_of,
 )
-from cadlayout.dxf.write_pen import Pen
+from cadlayout.dxf.write_pen import ARROW_COLOUR, FIXED_AISLE_COLOUR, Pen
 from cadlayout.dxf.write_shapes import (
+    aisle_arrows,
     aisle_surface,
     conveyor_arrows,
     conveyor_cells,
     label_point,
+    load_label,
     machines_in_use,
 )
 from cadlayout.model import XY, Layout, Machine, Project
@@ -34,12 +38,26 @@ def clear_layers(pen: Pen) -> None:
         pen.space.delete_entity(entity)
 
 
+def draw_given_aisles(pen: Pen, project: Project) -> None:
+    """For a new drawing: the aisles that must stay, on the layers that they are read from."""
+    for aisle in project.plant.aisles:
+        pen.line(aisle.start, aisle.end, ONE_WAY_LAYER if aisle.one_way else FIXED_LAYER)
+
+
 def draw_aisles(pen: Pen, layout: Layout, project: Project) -> None:
     surface = aisle_surface(layout, project)
     pen.tint(surface, AISLE_LAYER)
     pen.outline(surface, AISLE_LAYER)
     for aisle in layout.aisles:
-        attach_note(pen.line(aisle.start, aisle.end, AXIS_LAYER), {"load": float(aisle.load)})
+        axis = pen.line(aisle.start, aisle.end, AXIS_LAYER)
+        attach_note(axis, {"load": float(aisle.load), "one_way": aisle.one_way, "fixed": aisle.fixed})
+        if aisle.fixed:
+            axis.dxf.color = FIXED_AISLE_COLOUR
+        text, at, angle = load_label(aisle, 2 * LABEL_HEIGHT)
+        if aisle.load and math.dist(aisle.start, aisle.end) >= len(text) * LABEL_HEIGHT:
+            pen.text(text, at, LABEL_HEIGHT, LABEL_LAYER).dxf.rotation = angle
+    for arrow in aisle_arrows(layout, project):
+        pen.path(arrow, AISLE_LAYER).dxf.color = ARROW_COLOUR
     for route in layout.routes:
         if route.path:
             note = {"from": route.source, "to": route.target, "trips": float(route.trips)}

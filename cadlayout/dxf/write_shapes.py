@@ -1,5 +1,6 @@
 """The shapes that stand for aisles and conveyors, in the drawing and in the picture alike. In metres."""
 
+import math
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
@@ -7,11 +8,16 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from cadlayout.model import XY, Conveyor, Layout, LineSettings, Move, Project
+from cadlayout.model import XY, Aisle, Conveyor, Layout, LineSettings, Move, Project
 
 # Pieces that should touch can lie a rounding error apart in a turned building.
 _SEAM = 1e-7
 _ARROW_SIZE = 0.2
+# In aisle widths.
+_AISLE_ARROW_SIZE, _AISLE_ARROW_PITCH = 0.25, 3.0
+_NARROWEST_MARKED_METRES = 1.0
+# Keeps arrows off the middle of an aisle, where its load stands.
+_ARROW_PHASE = 0.8
 
 
 def centre_lines(layout: Layout) -> list[tuple[XY, XY]]:
@@ -26,6 +32,34 @@ def aisle_surface(layout: Layout, project: Project) -> BaseGeometry:
     square = _square(project.aisles.width, project.plant.angle)
     sweeps = [shapely.MultiPoint([*(square + a), *(square + b)]).convex_hull for a, b in centre_lines(layout)]
     return _merged(sweeps) if project.aisles.width else shapely.Polygon()
+
+
+def aisle_arrows(layout: Layout, project: Project) -> Iterator[tuple[XY, ...]]:
+    """Chevrons along each one-way aisle. A piece too short to hold one gets none."""
+    width = max(project.aisles.width, _NARROWEST_MARKED_METRES)
+    size = _AISLE_ARROW_SIZE * width
+    for aisle in layout.aisles:
+        length = math.dist(aisle.start, aisle.end)
+        if aisle.one_way and length >= 2 * size:
+            count = math.ceil(length / (_AISLE_ARROW_PITCH * width))
+            for along in size / 2 + (np.arange(count) + _ARROW_PHASE) * (length - size) / count:
+                chevron = (
+                    (along - size / 2, size / 2),
+                    (along + size / 2, 0.0),
+                    (along - size / 2, -size / 2),
+                )
+                yield Move(_heading(aisle), aisle.start).points(chevron)
+
+
+def load_label(aisle: Aisle, aside: float) -> tuple[str, XY, float]:
+    """The text, its middle at `aside` from the centre line, and the angle at which it reads upright."""
+    angle = (_heading(aisle) + 89) % 180 - 89
+    middle = ((aisle.start[0] + aisle.end[0]) / 2, (aisle.start[1] + aisle.end[1]) / 2)
+    return f"{round(aisle.load, 1):.10g}", Move(angle, middle).point((0.0, aside)), angle
+
+
+def _heading(aisle: Aisle) -> float:
+    return math.degrees(math.atan2(aisle.end[1] - aisle.start[1], aisle.end[0] - aisle.start[0]))
 
 
 def conveyor_cells(conveyor: Conveyor, project: Project) -> list[shapely.Polygon]:
@@ -48,9 +82,10 @@ def cell_size(project: Project) -> float:
 
 
 def machines_in_use(project: Project) -> set[str]:
-    """Those that a flow or the line names. The others are background, unless there is nothing else."""
+    """Those that a flow, the line or `must_reach` names. If none is named, all are in use."""
     names = {name for flow in project.flows for name in (flow.source, flow.target)}
     names.update(project.line.machines if project.line else ())
+    names.update(project.aisles.must_reach)
     return names or {machine.name for machine in project.machines}
 
 

@@ -19,12 +19,16 @@ class Solution:
 
 @dataclass(frozen=True)
 class Verdict:
-    """The checker's findings. `terms` add up to the cost; `metrics` are figures that cost nothing."""
+    """The checker's findings. `terms` add up to the cost; `metrics` are figures that cost nothing.
+
+    `loads` are the most trips on each of the layout's aisles.
+    """
 
     violations: tuple[Violation, ...] = ()
     terms: Mapping[str, float] = field(default_factory=dict)
     metrics: Mapping[str, float] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    loads: tuple[float, ...] = ()
 
     @property
     def cost(self) -> float:
@@ -39,6 +43,7 @@ class Verdict:
             added(self.terms, other.terms),
             added(self.metrics, other.metrics),
             self.warnings + other.warnings,
+            self.loads or other.loads,
         )
 
 

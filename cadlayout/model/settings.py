@@ -1,10 +1,14 @@
 """The rules and prices of each problem, which solvers and the checker both read."""
 
+import math
 from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from cadlayout.model.units import METRES, quantity
+
+# ASR A1.8, in metres: the margin on each side, that between oncoming vehicles, and more for pedestrians.
+_SIDE_MARGIN, _PASSING_MARGIN, _PEDESTRIAN_MARGIN = 0.5, 0.4, 0.5
 
 
 def _metres(value: object) -> object:
@@ -23,8 +27,8 @@ class Settings(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
-class AisleSettings(Settings):
-    """The `[aisles]` table of a project file."""
+class AisleRules(Settings):
+    """What a project file and `AisleSettings` say alike."""
 
     width: Length = 2.0
     reach: Length = 1.0
@@ -34,6 +38,26 @@ class AisleSettings(Settings):
     connected: bool = True
     traffic: Literal["two-way", "one-way"] = "two-way"
     capacity: Annotated[float, Field(gt=0)] | None = None
+    vehicle_width: Annotated[Coordinate, Field(gt=0)] | None = None
+    pedestrians: bool = False
+
+    @model_validator(mode="after")
+    def _width_from_vehicle(self) -> Self:
+        if self.vehicle_width is None:
+            if self.pedestrians:
+                raise ValueError("pedestrians widens the aisle of a vehicle; give vehicle_width too")
+            return self
+        lanes = self.vehicle_width if self.traffic == "one-way" else 2 * self.vehicle_width + _PASSING_MARGIN
+        width = round(lanes + 2 * _SIDE_MARGIN + self.pedestrians * _PEDESTRIAN_MARGIN, 9)
+        if "width" in self.model_fields_set and not math.isclose(self.width, width):
+            raise ValueError(f"width is {self.width:g} m, but vehicle_width gives {width:g} m; remove one")
+        object.__setattr__(self, "width", width)
+        return self
+
+
+class AisleSettings(AisleRules):
+    """The `[aisles]` table of a project file. `vehicle_width` gives `width` by ASR A1.8."""
+
     must_reach: tuple[str, ...] = ()
 
 

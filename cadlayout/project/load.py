@@ -8,11 +8,13 @@ from pathlib import Path
 
 import shapely
 
+from cadlayout.dxf.aisles import read_aisles
 from cadlayout.dxf.drawing import Drawing, open_drawing
 from cadlayout.dxf.machines import read_block, read_machines
 from cadlayout.dxf.plant import read_plant
 from cadlayout.dxf.stored import Stored, read_stored
 from cadlayout.model import Flow, InputError, LineSettings, Machine, Plant, Project
+from cadlayout.project.aisles import aisle_settings
 from cadlayout.project.file import ProjectFile
 from cadlayout.project.machines import join_machines
 from cadlayout.tables.delimited import read_csv
@@ -32,7 +34,7 @@ def load(path: str | PathLike[str], drawing: str | PathLike[str] | None = None) 
     drawings = [opened for opened in (library, hall) if opened is not None]
 
     plant = _plant(file, hall)
-    stored = read_stored(hall) if hall else Stored()
+    stored = read_stored(hall, file.tables.aisles.traffic == "one-way") if hall else Stored()
     file.warnings += stored.warnings
     machines = join_machines(
         read_machines(hall, file.tables.machines.layers, stored.groups) if hall else [],
@@ -45,13 +47,14 @@ def load(path: str | PathLike[str], drawing: str | PathLike[str] | None = None) 
     )
     names = Names(machine.name for machine in machines)
     flows, line = _flows(file, names), _line(file, names)
+    aisles, doors = aisle_settings(file, names, plant.floor)
     named = {name for flow in flows if flow.trips for name in (flow.source, flow.target)}
     named.update((row.name for row in rows), line.machines if line else ())
     return Project(
         plant,
-        [machine if machine.name in named else replace(machine, fixed=True) for machine in machines],
+        [machine if machine.name in named else replace(machine, fixed=True) for machine in machines + doors],
         flows,
-        aisles=file.tables.aisles,
+        aisles=aisles,
         line=line,
         warnings=(*file.warnings, *(warning for opened in drawings for warning in opened.warnings)),
         _drawn=stored.layout,
@@ -76,15 +79,19 @@ def _open_hall(file: ProjectFile, replacement: str | PathLike[str] | None) -> Dr
 
 
 def _plant(file: ProjectFile, hall: Drawing | None) -> Plant:
-    settings = file.tables.plant
+    settings, aisles = file.tables.plant, file.tables.aisles
     if hall is not None:
-        return read_plant(hall, settings.outline, settings.walls, settings.obstacles, settings.keep_out)
+        plant = read_plant(hall, settings.outline, settings.walls, settings.obstacles, settings.keep_out)
+        return replace(plant, aisles=read_aisles(hall, plant.angle, aisles.fixed, aisles.one_way))
     if settings.size is None:
         raise file.error("plant", None, 'there is no hall. Give drawing = "hall.dxf" or size = [40, 25].')
     if unused := sorted(settings.model_fields_set - {"size"}):
         raise file.error(
             "plant", unused[0], "this key needs a drawing. Remove it, or give one in place of size."
         )
+    if aisles.fixed or aisles.one_way:
+        key = "fixed" if aisles.fixed else "one_way"
+        raise file.error("aisles", key, "this key names layers. Remove it, or give a drawing in [plant].")
     return Plant(shapely.box(0, 0, *settings.size))
 
 

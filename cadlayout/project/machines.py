@@ -40,7 +40,7 @@ def join_machines(
         elif row.has_shape:
             machine = _placed(_shape(row, block), row)
         elif row.position:
-            machine = _dock(row.name, row.position, floor, warnings)
+            machine = dock_at(row.name, row.position, floor, warnings)
         else:
             raise row.cell.error(
                 f'no drawn machine is named "{row.name}". Give it a block, length and width, or the x, y '
@@ -114,7 +114,7 @@ def _placed(machine: Machine, row: MachineRow) -> Machine:
     return replace(turned._moved(Move.between(turned.centre, row.position)), placed=True)
 
 
-def _dock(name: str, position: XY, floor: BaseGeometry, warnings: list[str]) -> Machine:
+def dock_at(name: str, position: XY, floor: BaseGeometry, warnings: list[str]) -> Machine:
     point = shapely.Point(position)
     distance = floor.distance(point)
     if distance > _DOCK_INSET:
@@ -124,4 +124,4 @@ def _dock(name: str, position: XY, floor: BaseGeometry, warnings: list[str]) -> 
             warnings.append(f"{where}. It was moved onto it, to {position[0]:.2f}, {position[1]:.2f}.")
         else:
             warnings.append(f"{where}, where nothing can reach it. Check its x and y, which are in metres.")
-    return Machine(name, shapely.Point(position), Port(position), Port(position))
+    return Machine(name, shapely.Point(position), Port(position), Port(position), fixed=True)

@@ -2,10 +2,10 @@
 
 from typing import Annotated, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, ValidationError, model_validator
 
-from cadlayout.model import AisleSettings, LineSettings, suggest
-from cadlayout.model.settings import Coordinate, Length, Settings
+from cadlayout.model import LineSettings, suggest
+from cadlayout.model.settings import AisleRules, Coordinate, Length, Position, Settings
 from cadlayout.model.units import METRES
 from cadlayout.tables.values import unit_symbol
 
@@ -27,6 +27,13 @@ def _with_area(window: Window) -> Window:
     if x0 >= x1 or y0 >= y1:
         raise ValueError("give x0, y0, x1, y1, with the lower left corner first")
     return window
+
+
+def _place(value: object) -> object:
+    try:
+        return value if isinstance(value, str) else TypeAdapter(Position).validate_python(value)
+    except ValidationError:
+        raise ValueError(f'{value!r} is no place; list names and points, as in ["Gate", [12, 0]]') from None
 
 
 Layers = Annotated[tuple[str, ...], BeforeValidator(_listed)]
@@ -63,9 +70,17 @@ class FlowsTable(Settings):
     routings: FileName | None = None
 
 
+class AislesTable(AisleRules):
+    fixed: Layers | None = None
+    one_way: Layers | None = None
+    must_reach: Annotated[
+        tuple[Annotated[Position | str, BeforeValidator(_place)], ...], BeforeValidator(_listed)
+    ] = ()
+
+
 class ProjectTables(Settings):
     plant: PlantTable = PlantTable()
     machines: MachinesTable = MachinesTable()
     flows: FlowsTable = FlowsTable()
-    aisles: AisleSettings = AisleSettings()
+    aisles: AislesTable = AislesTable()
     line: LineSettings | None = None

@@ -1,17 +1,18 @@
-"""Names and violation marks on the plan, placed so that they do not cover each other."""
+"""Names, loads and violation marks on the plan, placed so that they do not cover each other."""
 
 import math
 import textwrap
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+import numpy as np
 import shapely
 from matplotlib.axes import Axes
 from matplotlib.patheffects import withStroke
 from matplotlib.text import Text
 from matplotlib.transforms import Bbox
 
-from cadlayout.dxf.write_shapes import label_point, machines_in_use
+from cadlayout.dxf.write_shapes import label_point, load_label, machines_in_use
 from cadlayout.model import XY, Machine, Outcome, Violation
 from cadlayout.report import palette
 
@@ -19,6 +20,7 @@ from cadlayout.report import palette
 _INSIDE_SIZES = (10.0, 9.0, 8.0, 7.0, 6.0)
 _IDLE_SIZES = (7.0, 6.0)
 _OUTSIDE_SIZE = 8.0
+_LOAD_SIZE, _LOAD_OFFSET = 6.5, 5.5
 _CHARACTER_WIDTH, _LINE_HEIGHT = 0.62, 1.15
 _LONGEST_NAME = 40
 _MARK_SIZE = 15
@@ -63,6 +65,21 @@ def draw_names(axes: Axes, outcome: Outcome, taken: list[Bbox]) -> None:
         ]
     for at, name in beside:
         _beside(axes, at, name, taken, size=_OUTSIDE_SIZE)
+
+
+def draw_loads(axes: Axes, outcome: Outcome, taken: list[Bbox], metres_per_point: float) -> None:
+    """The trips beside each aisle, the heaviest first, where there is room for them."""
+    boxes = np.array([box.extents for box in taken]).reshape(-1, 4)
+    for aisle in sorted(outcome.layout.aisles, key=lambda aisle: -aisle.load):
+        text, at, angle = load_label(aisle, _LOAD_OFFSET * metres_per_point)
+        width, height = _extent(f"{text} ", _LOAD_SIZE)
+        if not aisle.load or math.dist(aisle.start, aisle.end) < width * metres_per_point:
+            continue
+        box = (_box(axes, at, height, width) if abs(angle) > 45 else _box(axes, at, width, height)).extents
+        if not ((boxes[:, :2] < box[2:]) & (boxes[:, 2:] > box[:2])).all(axis=1).any():
+            boxes = np.vstack([boxes, box])
+            style = {"color": palette.LOAD, "ha": "center", "va": "center", "zorder": 5, "clip_on": True}
+            write(axes, at, text, size=_LOAD_SIZE, rotation=angle, **style)
 
 
 def _short(name: str) -> str:

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from cadlayout.model import Outcome
 from cadlayout.report import palette
-from cadlayout.report.labels import draw_names, draw_violations, write
+from cadlayout.report.labels import draw_loads, draw_names, draw_violations, write
 from cadlayout.report.plan import draw_plan
 
 # Sizes on the sheet are in inches.
@@ -57,8 +57,11 @@ def figure(outcome: Outcome) -> Figure:
     margins.set_axis_off()
     plan.set_axis_off()
 
-    draw_plan(plan, outcome, 1 / (inches_per_metre * palette.POINTS_PER_INCH))
-    draw_names(plan, outcome, draw_violations(plan, outcome.violations))
+    metres_per_point = 1 / (inches_per_metre * palette.POINTS_PER_INCH)
+    draw_plan(plan, outcome, metres_per_point)
+    taken = draw_violations(plan, outcome.violations)
+    draw_names(plan, outcome, taken)
+    draw_loads(plan, outcome, taken, metres_per_point)
     _draw_title(margins, outcome, width, height)
     _draw_scale(margins, inches_per_metre, width - _MARGIN, footer - _KEY / 3)
     _draw_key(margins, plan, footer)

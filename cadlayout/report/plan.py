@@ -13,6 +13,7 @@ from matplotlib.path import Path
 from shapely.geometry.base import BaseGeometry
 
 from cadlayout.dxf.write_shapes import (
+    aisle_arrows,
     aisle_surface,
     cell_size,
     centre_lines,
@@ -66,6 +67,12 @@ def _draw_plant(axes: Axes, plant: Plant) -> None:
 def _draw_aisles(axes: Axes, layout: Layout, project: Project) -> None:
     surface = aisle_surface(layout, project)
     _fill(axes, [surface], palette.AISLE, palette.AISLE_EDGE, label=f"Aisle, {project.aisles.width:g} m")
+    if fixed := tuple(aisle for aisle in layout.aisles if aisle.fixed):
+        surface = aisle_surface(Layout(aisles=fixed), project)
+        _fill(axes, [surface], palette.FIXED_AISLE, palette.FIXED_EDGE, label="Fixed aisle")
+    if arrows := list(aisle_arrows(layout, project)):
+        axes.add_collection(LineCollection(arrows, colors=palette.INK, linewidths=1.1, zorder=2.05))
+        axes.plot([], [], marker="$>$", linestyle="", color=palette.INK, label="One-way")
     if lines := centre_lines(layout):
         loads = np.array([aisle.load for aisle in layout.aisles] or [0.0])
         widths = _THINNEST_AXIS + (_THICKEST_AXIS - _THINNEST_AXIS) * loads / (loads.max() or 1)

@@ -49,7 +49,11 @@ def result_data(outcome: Outcome) -> dict[str, Any]:
             {"from": r.source, "to": r.target, "trips": r.trips, "path": r.path} for r in layout.routes
         ]
         or None,
-        "aisles": [{"path": (a.start, a.end), "load": a.load} for a in layout.aisles] or None,
+        "aisles": [
+            {"path": (a.start, a.end), "load": a.load, "one_way": a.one_way, "fixed": a.fixed}
+            for a in layout.aisles
+        ]
+        or None,
     }
     return {key: _plain(value) for key, value in data.items() if value is not None}
 
