@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from cadlayout.api.commands import aisles, check, line
     from cadlayout.api.graphs import escape_graph
+    from cadlayout.api.network_design import NetworkResult, NetworkRoute, design_network
     from cadlayout.api.progress import Progress
     from cadlayout.api.result import Result
     from cadlayout.model import (
@@ -34,6 +35,8 @@ __all__ = [
     "Layout",
     "LineSettings",
     "Machine",
+    "NetworkResult",
+    "NetworkRoute",
     "Plant",
     "Port",
     "Progress",
@@ -43,6 +46,7 @@ __all__ = [
     "Violation",
     "aisles",
     "check",
+    "design_network",
     "escape_graph",
     "line",
     "load",
@@ -54,6 +58,9 @@ _HOMES = {
     "check": "api.commands",
     "line": "api.commands",
     "escape_graph": "api.graphs",
+    "design_network": "api.network_design",
+    "NetworkResult": "api.network_design",
+    "NetworkRoute": "api.network_design",
     "load": "project.load",
     "Progress": "api.progress",
     "Result": "api.result",

@@ -9,20 +9,22 @@ from cadlayout.solvers.aisles.site import survey
 def escape_graph(project: Project) -> nx.Graph:
     """All the centre lines that `aisles` chooses from.
 
-    Nodes have `pos`, and `machines`: the names of those whose stubs may end there. Edges have `length`.
+    Nodes have `pos`, and `machines`: the names of those whose stubs may end there, which `outlets` and
+    `inlets` tell apart. Edges have `length`.
     """
     back = Move(project.plant.angle)
     squared = project._moved(back.inverse())
     site = survey(squared, squared.layout)
     graph = nx.Graph()
     for node, (x, y) in enumerate(site.escape.xy.tolist()):
-        graph.add_node(node, pos=back.point((x, y)), machines=set())
+        graph.add_node(node, pos=back.point((x, y)), machines=set(), outlets=set(), inlets=set())
     graph.add_weighted_edges_from(
         zip(*site.escape.ends.T.tolist(), site.escape.length.tolist(), strict=True), "length"
     )
     terminals, demands = site.network.terminals, site.network.demands
     for flow, source, target in zip(site.flows, demands.source, demands.target, strict=False):
-        for name, terminal in ((flow.source, source), (flow.target, target)):
+        for name, terminal, role in ((flow.source, source, "outlets"), (flow.target, target, "inlets")):
             for node in terminals.node[terminals.first[terminal] : terminals.first[terminal + 1]].tolist():
                 graph.nodes[node]["machines"].add(name)
+                graph.nodes[node][role].add(name)
     return graph

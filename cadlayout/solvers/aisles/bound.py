@@ -43,7 +43,7 @@ class Shares(NamedTuple):
     total: np.ndarray  # [edge]: the sum of all demands' weights
     edges: np.ndarray
     weights: np.ndarray
-    count: np.ndarray
+    size: np.ndarray
     taken: np.ndarray  # like `edges`: whether the demand took it in this round
     slot: np.ndarray  # [edge]: where it is in the row of the demand in hand, or -1
     side_fee: np.ndarray  # [demand, START or GOAL, side of that terminal]
@@ -62,7 +62,7 @@ def lower_bound(network: Network, budget: Budget, rounds: int | None) -> float:
         best = max(best, bound)
         step = _FIRST_STEP / math.sqrt(1 + number / _ROUNDS_TO_SLOW)
         _raise_weights(shares, math.exp(step))
-        _move_fees(network, shares, step * _SIDE_STEP * best / len(shares.count))
+        _move_fees(network, shares, step * _SIDE_STEP * best / len(shares.size))
         mean.add(shares, _RECENCY / (number + _RECENCY))
         if number % _ROUNDS_PER_MEAN == 0 or number == rounds:
             best = max(best, _bound_at(network, mean.like(shares), router, budget) or 0.0)
@@ -72,7 +72,7 @@ def lower_bound(network: Network, budget: Budget, rounds: int | None) -> float:
 def _bound_at(network: Network, shares: Shares, router: Router, budget: Budget) -> float | None:
     """None if time runs out, or if a demand has no legal path."""
     router.toll[:] = np.repeat(shares.price / shares.total, 2) + shares.barred
-    bound, count = 0.0, len(shares.count)
+    bound, count = 0.0, len(shares.size)
     for first in range(0, count, _DEMANDS_AT_ONCE):
         if budget.spent:
             return None
@@ -89,20 +89,20 @@ class _MeanShares:
         self._extra = np.zeros(shares.weights.shape)
 
     def add(self, shares: Shares, weight: float) -> None:
-        listed = np.s_[:, : shares.count.max()]
+        listed = np.s_[:, : shares.size.max()]
         extra = (shares.weights[listed] - 1) / shares.total[shares.edges[listed]]
         self._extra[listed] += weight * (extra - self._extra[listed])
         self._unlisted += weight * (1 / shares.total - self._unlisted)
         self._fees += weight * (shares.side_fee - self._fees)
 
     def like(self, shares: Shares) -> Shares:
-        listed = np.s_[:, : shares.count.max()]
+        listed = np.s_[:, : shares.size.max()]
         edges = shares.edges[listed].copy()
         return shares._replace(
             total=1 / self._unlisted,
             edges=edges,
             weights=1 + self._extra[listed] / self._unlisted[edges],
-            count=shares.count.copy(),
+            size=shares.size.copy(),
             taken=np.zeros(edges.shape, bool),
             side_fee=self._fees,
         )
@@ -117,7 +117,7 @@ def _new_shares(network: Network) -> Shares:
         total=np.full(edges, float(count)),
         edges=np.zeros(row, np.int32),
         weights=np.ones(row),
-        count=np.zeros(count, np.int64),
+        size=np.zeros(count, np.int64),
         taken=np.zeros(row, bool),
         slot=np.full(edges, -1, np.int32),
         side_fee=np.zeros((count, 2, np.diff(network.terminals.first).max())),
@@ -148,7 +148,7 @@ def _route_alone(
 ) -> float:
     bound = 0.0
     for k in range(first, end):
-        for i in range(shares.count[k]):
+        for i in range(shares.size[k]):
             _charge(shares, router, shares.edges[k, i], shares.weights[k, i], i)
         for which, terminal in ((START, demands.source[k]), (GOAL, demands.target[k])):
             end_at_terminal(router, which, terminals, terminal, ANY_ACCESS, demands.metre_price[k])
@@ -161,7 +161,7 @@ def _route_alone(
             shares.side_taken[k, which] = terminals.side[router.found[which]] - terminals.first[terminal]
         for arc in router.arcs[: router.found[FOUND_ARCS]]:
             _note_taken(shares, k, arc >> 1)
-        for i in range(shares.count[k]):
+        for i in range(shares.size[k]):
             _charge(shares, router, shares.edges[k, i], 1.0, -1)
     return bound
 
@@ -188,18 +188,18 @@ def _add_fees(terminals: Terminals, fees: np.ndarray, router: Router, which: int
 
 @inline_kernel
 def _note_taken(shares: Shares, k: int, edge: int) -> None:
-    if shares.slot[edge] < 0 and shares.count[k] < shares.edges.shape[1]:
-        shares.slot[edge] = shares.count[k]
-        shares.edges[k, shares.count[k]] = edge
-        shares.count[k] += 1
+    if shares.slot[edge] < 0 and shares.size[k] < shares.edges.shape[1]:
+        shares.slot[edge] = shares.size[k]
+        shares.edges[k, shares.size[k]] = edge
+        shares.size[k] += 1
     if shares.slot[edge] >= 0:
         shares.taken[k, shares.slot[edge]] = True
 
 
 @kernel
 def _raise_weights(shares: Shares, factor: float) -> None:
-    for k in range(len(shares.count)):
-        for i in range(shares.count[k]):
+    for k in range(len(shares.size)):
+        for i in range(shares.size[k]):
             if shares.taken[k, i] and shares.weights[k, i] < _HEAVIEST:
                 shares.total[shares.edges[k, i]] += shares.weights[k, i] * (factor - 1)
                 shares.weights[k, i] *= factor

@@ -113,7 +113,7 @@ class Network:
             arriving = terminals.heading[target]
             arriving = arriving if arriving == NO_HEADING else (arriving + FULL_CIRCLE // 2) % FULL_CIRCLE
             ways = np.r_[terminals.heading[source], graph.heading[arcs], arriving]
-            turns = np.count_nonzero(np.diff(ways[ways != NO_HEADING]))
+            turns = np.count_nonzero(np.diff(ways)[(ways[:-1] != NO_HEADING) & (ways[1:] != NO_HEADING)])
             cost += demands.metre_price[k] * metres + demands.turn_price[k] * turns
         return float(cost)
 

@@ -20,6 +20,8 @@ _VISIT = np.dtype([("cost", "f8"), ("reached", "i4"), ("left", "i4"), ("goal", "
 _ENTRY = np.dtype([("key", "f8"), ("state", "i4")], align=True)
 # Favours the deeper of two equally good states, so that a plateau of ties is not searched in full.
 _TIE_BREAK = 1 + 1e-11
+# An arc is queued after a turn and again straight on, and more often only through rounding.
+_ENTRIES_PER_ARC = 4
 
 
 class Router(NamedTuple):
@@ -57,7 +59,7 @@ def new_router(network: Network) -> Router:
         arcs=np.zeros(len(graph.head) + 1, np.int32),
         labels=np.zeros(len(graph.head) + accesses, _LABEL),
         visits=np.zeros(len(graph.xy), _VISIT),
-        heap=np.zeros(int(np.sum(np.diff(graph.first).astype(np.int64) ** 2)) + accesses + 1, _ENTRY),
+        heap=np.zeros(_ENTRIES_PER_ARC * len(graph.head) + accesses + 1, _ENTRY),
         search=np.zeros(1, np.int32),
     )
 
@@ -187,7 +189,7 @@ def find_path(
             if label.search == -search or (label.search == search and label.cost <= onward):
                 continue
             key = onward + pull * _distance(graph, graph.head[arc], box)
-            if key < best:
+            if key < best and size < len(heap):
                 label.cost, label.parent, label.search = onward, state, search
                 if ahead.reached != search or onward < ahead.cost:
                     ahead.cost, ahead.reached = onward, search

@@ -1,0 +1,52 @@
+"""The aisle problem on any graph. Nodes and edges go by their numbers."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from cadlayout.model.layout import XY
+
+
+class Edge(NamedTuple):
+    start: int
+    end: int
+    length: float
+    fixed: bool
+    capacity: float
+
+
+class Stop(NamedTuple):
+    """Where flows start or end: at any one of `nodes`, but all at the same."""
+
+    name: Hashable
+    nodes: tuple[int, ...]
+
+
+class Transport(NamedTuple):
+    """A flow between two stops. `cost` weights each metre that its trips travel."""
+
+    source: Stop
+    target: Stop
+    trips: float
+    cost: float
+
+
+class Walk(NamedTuple):
+    """A route: its nodes, and the edges between them."""
+
+    nodes: tuple[int, ...]
+    edges: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class GraphProblem:
+    """If it is `directed`, edges are driven from their start to their end only."""
+
+    names: Sequence[Hashable]
+    positions: Sequence[XY | None]
+    edges: Sequence[Edge]
+    directed: bool
+    flows: Sequence[Transport]
+    build_cost: float
+    travel_cost: float
+    turn_cost: float
