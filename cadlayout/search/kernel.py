@@ -58,7 +58,7 @@ def _with_wide_arguments(dispatcher: Any) -> Any:
 
 def _wide(kind: Any) -> Any:
     kind = types.unliteral(kind)
-    return types.int64 if isinstance(kind, types.Integer) and kind.signed else kind
+    return types.int64 if kind in types.signed_domain else kind
 
 
 @cache

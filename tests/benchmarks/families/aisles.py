@@ -28,13 +28,22 @@ def tables(bench):
 def _tuned(bench, cases):
     table = Table(
         "The tuned method. Gaps are proved by the run's own lower bound; the worst is shown.",
-        ("Case", "Median cost", "Worst cost", "Proved gap", "Shortest paths", "Seconds", "MB"),
+        (
+            "Case",
+            "Median cost",
+            "Worst cost",
+            "Proved gap",
+            "Shortest paths",
+            "The same, sharing ties",
+            "Seconds",
+            "MB",
+        ),
     )
     for name in filter(bench.wants, _SECONDS):
         runs = bench.runs(_designed, cases / name, "tuned", seconds=_SECONDS[name])
-        worst, plain = max(runs.costs), bench.measure(_shortest_paths, cases / name).value
+        worst, (plain, sharing) = max(runs.costs), bench.measure(_shortest_paths, cases / name).value
         gap = max(run.value.cost / run.value.lower_bound - 1 for run in runs)
-        table.add(name, runs.cost, worst, percent(gap), plain, runs.seconds, runs.megabytes)
+        table.add(name, runs.cost, worst, percent(gap), plain, sharing, runs.seconds, runs.megabytes)
         if name == "hall-62":
             table.target("hall-62 at most 113,210, proved within 5%", worst <= 113_210 and gap <= 0.05)
         if name == "hall-620":
@@ -59,10 +68,12 @@ def _designed(case, method, seconds, seed):
 
 
 def _shortest_paths(case):
-    """The cost if every flow takes a shortest path, and of those the one that needs the least new aisle."""
+    """The cost if every flow takes a shortest path: on its own, and sharing aisles wherever paths tie."""
     project = cadlayout.load(case)
     site = survey(project, project.layout)
     network = replace(site.network, price=site.network.price * _TIE_BREAK)
-    annealer = Annealer(network, shaped(network, 0.0), shortest_paths(network))
-    annealer.build(np.arange(len(network.demands.source)))
-    return judge(project, with_aisles(project.layout, site, annealer.design()), {"aisles"}).cost
+    alone = shortest_paths(network)
+    annealer = Annealer(network, shaped(network, 0.0), alone)
+    annealer.build(np.arange(len(alone)))
+    layouts = (with_aisles(project.layout, site, paths) for paths in (alone, annealer.design()))
+    return [judge(project, layout, {"aisles"}).cost for layout in layouts]
