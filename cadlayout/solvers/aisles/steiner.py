@@ -87,6 +87,9 @@ def _exact(network: Network, metric: Metric, start: Tree, budget: Budget) -> Tre
     groups.first[: count + 1], groups.member[: len(terminals.node)] = terminals.first, terminals.node
     pinned = np.flatnonzero(np.diff(terminals.first) == 1)
     groups.stands_for[terminals.node[terminals.first[pinned]]] = len(graph.xy) + pinned
+    for terminal in np.setdiff1d(np.arange(count), pinned).tolist():
+        nodes = terminals.node[terminals.first[terminal] : terminals.first[terminal + 1]]
+        groups.choices_at[nodes] |= 1 << terminal
     most, used = _found(start, metric)[0] * (1 + _TILT), np.zeros(len(network.price), bool)
     for subset in range(1, 2**count):
         if budget.spent or not label_subset(graph, metric, groups, table, 0, subset, most):

@@ -31,6 +31,7 @@ class Groups(NamedTuple):
     first: np.ndarray
     member: np.ndarray
     stands_for: np.ndarray  # [node]
+    choices_at: np.ndarray  # [node]: as bits, groups not contracted that have it; only speeds things up
     chosen: np.ndarray  # [group]: the answer's member, counted from the group's first
 
 
@@ -41,6 +42,7 @@ class Table(NamedTuple):
     first: np.ndarray
     limit: np.ndarray  # [subset]: what it costs at most to join each of its groups to one outside it
     outside: np.ndarray  # [subset]: those groups, as bits
+    reached: np.ndarray  # [group]: how many of its members have a label of the subset in hand
     offers: np.ndarray  # [node]
     label_at: np.ndarray  # [node]
     heap: np.ndarray
@@ -54,7 +56,8 @@ def new_heap(graph: Graph) -> np.ndarray:
 def new_groups(graph: Graph, accesses: int) -> Groups:
     nodes = len(graph.xy)
     first, chosen = np.zeros((2, MOST_GROUPS + 1), np.int32)
-    return Groups(first, np.zeros(nodes + accesses, np.int32), np.arange(nodes, dtype=np.int32), chosen)
+    member, choices_at = np.zeros(nodes + accesses, np.int32), np.zeros(nodes + MOST_GROUPS, np.int16)
+    return Groups(first, member, np.arange(nodes, dtype=np.int32), choices_at, chosen)
 
 
 def new_table(graph: Graph, labels: int) -> Table:
@@ -64,6 +67,7 @@ def new_table(graph: Graph, labels: int) -> Table:
         first=np.zeros(subsets, np.int64),
         limit=np.zeros(subsets),
         outside=np.zeros(subsets, np.int64),
+        reached=np.zeros(MOST_GROUPS, np.int64),
         offers=np.zeros(nodes, _OFFER),
         label_at=np.zeros(nodes, np.int32),
         heap=new_heap(graph),
@@ -94,6 +98,8 @@ def label_subset(
     if subset >> root & 1:
         return True
     table.round[0] += 1
+    for group in range(MOST_GROUPS):
+        table.reached[group] = 0
     size = _merge(table, subset) if subset & (subset - 1) else _start(groups, table, subset)
     while size and table.heap[0].key <= table.limit[subset] * _TIE:
         cost, node = table.heap[0].key, table.heap[0].state
@@ -106,6 +112,8 @@ def label_subset(
         label = table.labels[count]
         label.cost, label.node, label.left = cost, node, offer.left
         label.right, label.by = offer.right, offer.by
+        if groups.choices_at[node] & ~subset:
+            _reach_choices(groups, table, subset, node, cost)
         group = node - len(graph.xy)
         if group < 0:
             size = _extend(graph, metric, groups, table, size, node, count, table.limit[subset])
@@ -130,6 +138,16 @@ def trace(groups: Groups, table: Table, root: int, count: int, used: np.ndarray)
                 _unfold(groups, table, label, used)
                 return True
     return False
+
+
+@inline_kernel
+def _reach_choices(groups: Groups, table: Table, subset: int, node: int, cost: float) -> None:
+    """A group with a choice of members limits a subset only once all of them are reached."""
+    for group in range(MOST_GROUPS):
+        if (groups.choices_at[node] & ~subset) >> group & 1:
+            table.reached[group] += 1
+            if table.reached[group] == groups.first[group + 1] - groups.first[group]:
+                table.limit[subset], table.outside[subset] = cost, 1 << group
 
 
 @inline_kernel
