@@ -3,7 +3,7 @@
 from cadlayout.api.progress import Listener, watched
 from cadlayout.api.result import Result
 from cadlayout.api.run import Run, chosen_method, missing, new_budget, require_count
-from cadlayout.model import Project, Solution
+from cadlayout.model import Conveyor, Project, Route, Solution
 from cadlayout.solvers import aisles as aisles_solver
 from cadlayout.solvers import line as line_solver
 
@@ -91,9 +91,9 @@ def _drawn_parts(project: Project) -> set[str]:
 def _as_drawn(run: Run, share: float) -> Solution:
     """The drawn layout. Where its aisles lack a route for a flow, all flows are routed over them."""
     project, drawn = run.squared, run.squared.layout
-    served = {(way.source, way.target) for way in drawn.routes} | {
-        (c.source, c.target) for c in drawn.conveyors
-    }
-    if drawn.aisles and any((flow.source, flow.target) not in served for flow in project.flows):
+    ways: tuple[Route | Conveyor, ...] = (*drawn.routes, *drawn.conveyors)
+    unserved = {(flow.source, flow.target) for flow in project.flows} - {(w.source, w.target) for w in ways}
+    unreached = set(project.aisles.must_reach) - {end for r in drawn.routes for end in (r.source, r.target)}
+    if drawn.aisles and (unserved or unreached):
         return aisles_solver.route_on_drawn_aisles(project, run.budget.share(share))
     return Solution((drawn,))

@@ -76,6 +76,9 @@ class Run:
         warnings = [*self._project.warnings, *solution.warnings, *verdict.warnings]
         if self.budget.watch.stop.is_set():
             warnings.append("The search was interrupted. This is the best layout that it had found.")
+        if verdict.loads:
+            loaded = zip(layout.aisles, verdict.loads, strict=True)
+            layout = replace(layout, aisles=tuple(replace(aisle, load=load) for aisle, load in loaded))
         layout = with_served_ports(layout)
         return Result(
             project=self._project,

@@ -27,6 +27,8 @@ _LEAST_SPAN, _MOST_SPAN = 3.0, 120.0
 _ONE_PATH_CHANCE, _PORT_CHANCE, _AREA_CHANCE, _CLOSE_CHANCE = 0.1, 0.15, 0.3, 0.5
 _MOST_AREA_ARCS = 25
 _LEAST_TOLL_SHARE = 0.1
+# A busy aisle is picked more often than a quiet one, and takes longer. Beyond this, some moves are skipped.
+_MOST_WORK = 40.0
 # A first draft that is dearer than the old pieces by more than this share of their cost is not refined.
 _HOPELESS = 0.25
 
@@ -80,6 +82,8 @@ def anneal(
             stretch = 1 + below(rng, _MOST_AREA_ARCS) if uniform(rng) < _AREA_CHANCE else 0
             count = _rip_aisle(problem, search, k, at, stretch, span)
             closed = search.paths.arcs[k, at] >> 1 if uniform(rng) < _CLOSE_CHANCE else -1
+        if uniform(rng) * count * math.sqrt(span) > _MOST_WORK:
+            continue
         allowed = -temperature * math.log(1.0 - uniform(rng))
         change += _reroute(problem, search, router, rng, count, closed, allowed)
     return change
