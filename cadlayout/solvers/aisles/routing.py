@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cadlayout.search.heap import ENTRY, pop, push
 from cadlayout.search.kernel import inline_kernel, inner_kernel, kernel
 from cadlayout.solvers.aisles.network import FULL_CIRCLE, NO_HEADING, Graph, Network, Path, Terminals
 
@@ -17,7 +18,6 @@ TURN_IN_METRES = 1e-4
 _END = np.dtype([("node", "i4"), ("heading", "i4"), ("access", "i4"), ("cost", "f8")], align=True)
 _LABEL = np.dtype([("cost", "f8"), ("parent", "i4"), ("search", "i4")], align=True)
 _VISIT = np.dtype([("cost", "f8"), ("reached", "i4"), ("left", "i4"), ("goal", "i4")], align=True)
-_ENTRY = np.dtype([("key", "f8"), ("state", "i4")], align=True)
 # Favours the deeper of two equally good states, so that a plateau of ties is not searched in full.
 _TIE_BREAK = 1 + 1e-11
 # An arc is queued after a turn and again straight on, and more often only through rounding.
@@ -59,7 +59,7 @@ def new_router(network: Network) -> Router:
         arcs=np.zeros(len(graph.head) + 1, np.int32),
         labels=np.zeros(len(graph.head) + accesses, _LABEL),
         visits=np.zeros(len(graph.xy), _VISIT),
-        heap=np.zeros(_ENTRIES_PER_ARC * len(graph.head) + accesses + 1, _ENTRY),
+        heap=np.zeros(_ENTRIES_PER_ARC * len(graph.head) + accesses + 1, ENTRY),
         search=np.zeros(1, np.int32),
     )
 
@@ -147,12 +147,12 @@ def find_path(
     for i in range(router.end_count[START]):
         start, label = router.ends[START, i], labels[arc_count + i]
         label.cost, label.parent, label.search = start.cost, -1, search
-        size = _push(heap, size, start.cost + pull * _distance(graph, start.node, box), arc_count + i)
+        size = push(heap, size, start.cost + pull * _distance(graph, start.node, box), arc_count + i)
 
     best, last, goal = cutoff, -1, 0
     while size > 0 and heap[0].key < best:
         state = heap[0].state
-        size = _pop(heap, size)
+        size = pop(heap, size)
         if labels[state].search != search:
             continue
         labels[state].search = -search
@@ -193,7 +193,7 @@ def find_path(
                 label.cost, label.parent, label.search = onward, state, search
                 if ahead.reached != search or onward < ahead.cost:
                     ahead.cost, ahead.reached = onward, search
-                size = _push(heap, size, key, arc)
+                size = push(heap, size, key, arc)
     if last < 0:
         return np.inf
     _trace_back(router, last, goal, arc_count)
@@ -230,30 +230,3 @@ def _trace_back(router: Router, last: int, goal: int, arc_count: int) -> None:
     router.found[START] = router.ends[START, state - arc_count].access
     router.found[GOAL] = router.ends[GOAL, goal].access
     router.found[FOUND_ARCS] = count
-
-
-@inline_kernel
-def _push(heap: np.ndarray, size: int, key: float, state: int) -> int:
-    hole = size
-    while hole > 0 and heap[(hole - 1) >> 1].key > key:
-        above = heap[(hole - 1) >> 1]
-        heap[hole].key, heap[hole].state = above.key, above.state
-        hole = (hole - 1) >> 1
-    heap[hole].key, heap[hole].state = key, state
-    return size + 1
-
-
-@inline_kernel
-def _pop(heap: np.ndarray, size: int) -> int:
-    size -= 1
-    key, state = heap[size].key, heap[size].state
-    hole = 0
-    while 2 * hole + 1 < size:
-        child = 2 * hole + 1
-        child += heap[child + 1].key < heap[child].key
-        if heap[child].key >= key:
-            break
-        heap[hole].key, heap[hole].state = heap[child].key, heap[child].state
-        hole = child
-    heap[hole].key, heap[hole].state = key, state
-    return size

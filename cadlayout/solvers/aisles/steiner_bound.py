@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cadlayout.search.budget import Budget
+from cadlayout.search.heap import pop, push
 from cadlayout.search.kernel import inline_kernel, kernel
 from cadlayout.solvers.aisles.network import Graph, Network, Terminals
-from cadlayout.solvers.aisles.routing import _pop, _push
 from cadlayout.solvers.aisles.steiner_exact import NONE, new_heap
 
 # The bound is best if all terminals' sets grow at one pace.
@@ -53,10 +53,10 @@ def _ascend(graph: Graph, terminals: Terminals, ascent: Ascent, terminal: int, m
     size, count, radius = 0, 0, 0.0
     for node in terminals.node[terminals.first[terminal] : terminals.first[terminal + 1]]:
         distance[node] = 0.0
-        size = _push(heap, size, 0.0, node)
+        size = push(heap, size, 0.0, node)
     while size and count < most:
         key, node = heap[0].key, heap[0].state
-        size = _pop(heap, size)
+        size = pop(heap, size)
         if key > distance[node]:
             continue
         radius, inside[count] = key, node
@@ -67,7 +67,7 @@ def _ascend(graph: Graph, terminals: Terminals, ascent: Ascent, terminal: int, m
         for arc in graph.out[graph.first[node] : graph.first[node + 1]]:
             if key + unpaid[arc ^ 1] < distance[graph.head[arc]]:
                 distance[graph.head[arc]] = key + unpaid[arc ^ 1]
-                size = _push(heap, size, distance[graph.head[arc]], graph.head[arc])
+                size = push(heap, size, distance[graph.head[arc]], graph.head[arc])
     _charge(graph, ascent, count, radius)
     for index in range(size):
         distance[heap[index].state] = np.inf

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cadlayout.search.heap import pop, push
 from cadlayout.search.kernel import inline_kernel, inner_kernel, kernel
 from cadlayout.solvers.aisles.network import Graph
-from cadlayout.solvers.aisles.routing import _pop, _push
 
 MOST_GROUPS = 12
 NONE = -1
@@ -103,7 +103,7 @@ def label_subset(
     size = _merge(table, subset) if subset & (subset - 1) else _start(groups, table, subset)
     while size and table.heap[0].key <= table.limit[subset] * _TIE:
         cost, node = table.heap[0].key, table.heap[0].state
-        size = _pop(table.heap, size)
+        size = pop(table.heap, size)
         offer = table.offers[node]
         if cost > offer.cost:
             continue
@@ -175,7 +175,7 @@ def _offer(table: Table, size: int, node: int, cost: float, left: int, right: in
     if offer.round == table.round[0] and offer.cost <= cost:
         return size
     offer.cost, offer.round, offer.left, offer.right, offer.by = cost, table.round[0], left, right, by
-    return _push(table.heap, size, cost, node)
+    return push(table.heap, size, cost, node)
 
 
 @inline_kernel
@@ -224,7 +224,7 @@ def _merge(table: Table, subset: int) -> int:
         half = (half - 1) & rest
     for index in range(size):
         node = table.heap[index].state
-        _push(table.heap, index, table.offers[node].cost, node)
+        push(table.heap, index, table.offers[node].cost, node)
     return size
 
 

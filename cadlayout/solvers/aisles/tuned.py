@@ -29,6 +29,8 @@ _BATCH = 25
 _MOVES_PER_BOUND_ROUND = 60
 _BOUND_SHARE = 0.4
 _SNAPSHOTS = 30
+# Room for the arcs of all paths, where a long way round may be the only one that a rule leaves.
+_AFFORDABLE_ARCS = 1_000_000
 
 
 def design(network: Network, budget: Budget, width: float = 0.0, bounded: bool = True) -> Designs:
@@ -70,7 +72,8 @@ class Annealer:
 
     def __init__(self, network: Network, problem: Problem, shortest: list[Path]) -> None:
         count, edges = len(shortest), len(network.price)
-        row = min(2 * edges + 1, 4 * max(len(path.arcs) for path in shortest) + 4 * math.isqrt(edges) + 50)
+        usual = 4 * max(len(path.arcs) for path in shortest) + 4 * math.isqrt(edges)
+        row = min(2 * edges + 1, max(usual, _AFFORDABLE_ARCS // count))
         paths, old, new = (
             Paths(np.zeros((count, row), np.int32), np.zeros(count, np.int64), np.zeros((count, 2), np.int64))
             for _ in range(3)
