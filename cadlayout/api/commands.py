@@ -25,7 +25,7 @@ def aisles(
     method = chosen_method(method, aisles_solver.METHODS)
     require_count("alternatives", alternatives, 1)
     run = Run("aisles", project, new_budget(time, iterations, seed, workers), method)
-    if not project.flows and not project.aisles.must_reach:
+    if not project.flows and not project._places_to_reach:
         raise missing(project, "flows", "Give a table or routings under [flows].")
     run.answer_for(())
     with watched(run.budget.watch, progress):
@@ -74,7 +74,7 @@ def check(
     parts = _drawn_parts(project)
     with watched(run.budget.watch, progress):
         solution = _as_drawn(run, 1.0)
-        if (project.flows or project.aisles.must_reach) and not parts:
+        if (project.flows or project._places_to_reach) and not parts:
             solution = aisles_solver.solve(run.squared, run.budget, aisles_solver.METHODS[0], 1)
             parts.add("aisles")
         elif project.line and not project.flows:
@@ -93,7 +93,7 @@ def _as_drawn(run: Run, share: float) -> Solution:
     project, drawn = run.squared, run.squared.layout
     ways: tuple[Route | Conveyor, ...] = (*drawn.routes, *drawn.conveyors)
     unserved = {(flow.source, flow.target) for flow in project.flows} - {(w.source, w.target) for w in ways}
-    unreached = set(project.aisles.must_reach) - {end for r in drawn.routes for end in (r.source, r.target)}
+    unreached = set(project._places_to_reach) - {end for r in drawn.routes for end in (r.source, r.target)}
     if drawn.aisles and (unserved or unreached):
         return aisles_solver.route_on_drawn_aisles(project, run.budget.share(share))
     return Solution((drawn,))

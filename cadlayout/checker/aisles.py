@@ -28,7 +28,7 @@ def check_aisles(project: Project, layout: Layout) -> Verdict:
     by_pair = {(route.source, route.target): route for route in layout.routes if len(route.path) >= 3}
     routed = {flow: by_pair[pair] for flow in flows if (pair := (flow.source, flow.target)) in by_pair}
     served = {name for flow in routed for name in (flow.source, flow.target)}
-    places = [name for name in dict.fromkeys(settings.must_reach) if name not in served]
+    places = [name for name in project._places_to_reach if name not in served]
     visits = [replace(by_pair[name, name], trips=0.0) for name in places if (name, name) in by_pair]
     # The trips are the project's, whatever the layout says.
     routes = [replace(route, trips=flow.trips) for flow, route in routed.items()]

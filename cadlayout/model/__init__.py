@@ -4,8 +4,8 @@ from cadlayout.model.errors import InputError, suggest
 from cadlayout.model.layout import Aisle, Conveyor, Layout, Route, Violation
 from cadlayout.model.machine import Machine, Port
 from cadlayout.model.outcome import Outcome, Solution, Verdict
-from cadlayout.model.project import Flow, Plant, Project
-from cadlayout.model.settings import AisleSettings, LineSettings
+from cadlayout.model.project import Flow, Plant, Project, Relation
+from cadlayout.model.settings import AisleSettings, LineSettings, PlanSettings
 from cadlayout.model.transform import XY, Move
 
 __all__ = [
@@ -20,9 +20,11 @@ __all__ = [
     "Machine",
     "Move",
     "Outcome",
+    "PlanSettings",
     "Plant",
     "Port",
     "Project",
+    "Relation",
     "Route",
     "Solution",
     "Verdict",

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from pathlib import Path
 
@@ -12,7 +12,7 @@ from shapely.geometry.base import BaseGeometry
 from cadlayout.model.errors import InputError, suggest
 from cadlayout.model.layout import Aisle, Layout
 from cadlayout.model.machine import Machine
-from cadlayout.model.settings import AisleSettings, LineSettings
+from cadlayout.model.settings import AisleSettings, LineSettings, PlanSettings
 from cadlayout.model.transform import Move
 
 
@@ -22,6 +22,7 @@ class Plant:
 
     Aisles may cross `keep_out`; machines may not stand there. `angle` is how far the building's axes are
     turned against the drawing's, in degrees anticlockwise. `aisles` are those that must stay.
+    `zones` are the named areas to which machines may be confined.
     """
 
     floor: BaseGeometry
@@ -29,6 +30,7 @@ class Plant:
     keep_out: BaseGeometry = field(default_factory=shapely.Polygon)
     angle: float = 0.0
     aisles: Sequence[Aisle] = ()
+    zones: Mapping[str, BaseGeometry] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         kind = getattr(self.floor, "geom_type", None)
@@ -37,12 +39,17 @@ class Plant:
 
     def _moved(self, move: Move) -> "Plant":
         # Rounding in a turn can make rings cross where they only touched.
-        floor, keep_out = (
-            shapely.make_valid(move.shape(area), method="structure", keep_collapsed=False)
-            for area in (self.floor, self.keep_out)
+        def moved(area: BaseGeometry) -> BaseGeometry:
+            return shapely.make_valid(move.shape(area), method="structure", keep_collapsed=False)
+
+        return replace(
+            self,
+            floor=moved(self.floor),
+            keep_out=moved(self.keep_out),
+            angle=self.angle + move.angle,
+            aisles=tuple(aisle._moved(move) for aisle in self.aisles),
+            zones={name: moved(zone) for name, zone in self.zones.items()},
         )
-        aisles = tuple(aisle._moved(move) for aisle in self.aisles)
-        return replace(self, floor=floor, keep_out=keep_out, angle=self.angle + move.angle, aisles=aisles)
 
 
 @dataclass(frozen=True)
@@ -62,6 +69,27 @@ class Flow:
 
 
 @dataclass(frozen=True)
+class Relation:
+    """Two machines that should be near, or apart.
+
+    Each metre between their centres, along the building's axes, costs `weight`. Their footprints keep at
+    least `least` metres apart.
+    """
+
+    first: str
+    second: str
+    weight: float = 0.0
+    least: float = 0.0
+
+    def __post_init__(self) -> None:
+        pair = f'Relation of "{self.first}" and "{self.second}"'
+        if not (0 <= self.weight < math.inf and 0 <= self.least < math.inf):
+            raise InputError(f"{pair}: give a weight and a least distance of 0 or more.")
+        if self.first == self.second:
+            raise InputError(f"{pair}: name two different machines.")
+
+
+@dataclass(frozen=True)
 class Project:
     """All that a command needs. Flows between the same two machines are added up."""
 
@@ -71,6 +99,8 @@ class Project:
     _: KW_ONLY
     aisles: AisleSettings = field(default_factory=AisleSettings)
     line: LineSettings | None = None
+    plan: PlanSettings = field(default_factory=PlanSettings)
+    relations: Sequence[Relation] = ()
     warnings: Sequence[str] = ()
     # The conveyors, routes and aisles that the drawing holds. Its machines are not used.
     _drawn: Layout = field(default=Layout(), repr=False)
@@ -87,16 +117,43 @@ class Project:
                 raise InputError(f'{count} machines are named "{name}". Give each a name of its own.')
         users = [("A flow", name) for flow in self.flows for name in (flow.source, flow.target)]
         users += [("The line", name) for name in (self.line.machines if self.line else ())]
+        users += [("A relation", name) for pair in self.relations for name in (pair.first, pair.second)]
         users += [("must_reach", name) for name in self.aisles.must_reach]
         for user, name in users:
             if name not in names:
                 raise InputError(f'{user} names "{name}", which is no machine. {suggest(name, names)}')
+        for machine in self.machines:
+            if machine.zone is not None and machine.zone not in self.plant.zones:
+                hint = suggest(machine.zone, self.plant.zones)
+                raise InputError(
+                    f'"{machine.name}" is confined to "{machine.zone}", which is no zone. {hint}'
+                )
         object.__setattr__(self, "flows", _added_up(self.flows))
 
     @property
     def layout(self) -> Layout:
         """The layout as drawn."""
         return replace(self._drawn, machines=tuple(self.machines))
+
+    @property
+    def _movable(self) -> frozenset[str]:
+        """The machines that `plan` places: those not in the hall yet, and those with a reason to move."""
+        named = {name for flow in self.flows for name in (flow.source, flow.target)}
+        named.update(name for pair in self.relations for name in (pair.first, pair.second))
+        named.update(self.line.machines if self.line else ())
+        return frozenset(
+            machine.name
+            for machine in self.machines
+            if not machine.is_dock
+            and (not machine.placed or (not machine.fixed and (machine.name in named or machine.zone)))
+        )
+
+    @property
+    def _places_to_reach(self) -> tuple[str, ...]:
+        """What gets an aisle with or without a flow: `must_reach`, and machines that a relation draws near."""
+        related = (name for pair in self.relations if pair.weight for name in (pair.first, pair.second))
+        in_line = self.line.machines if self.line else ()
+        return tuple(dict.fromkeys((*self.aisles.must_reach, *(n for n in related if n not in in_line))))
 
     def _moved(self, move: Move) -> "Project":
         layout = self.layout._moved(move)

@@ -83,3 +83,15 @@ class LineSettings(Settings):
             if self.machines.count(name) > 1:
                 raise ValueError(f'"{name}" is in the line twice; name each machine once')
         return self
+
+
+class PlanSettings(Settings):
+    """The `[plan]` table of a project file. A "rectilinear" distance is between centres, with no aisles."""
+
+    distance: Literal["aisles", "rectilinear"] = "aisles"
+    move_cost: Price = 0.0
+    max_moves: Annotated[int, Field(ge=0)] | None = None
+
+    @property
+    def _limits_moves(self) -> bool:
+        return self.move_cost > 0 or self.max_moves is not None

@@ -116,7 +116,7 @@ def _wanted(project: Project, layout: Layout) -> tuple[dict[Flow, tuple[Terminal
         if (flow.source, flow.target) not in conveyed
     }
     served = {name for flow in pairs for name in (flow.source, flow.target)}
-    others = [machines[name] for name in dict.fromkeys(project.aisles.must_reach) if name not in served]
+    others = [machines[name] for name in project._places_to_reach if name not in served]
     return pairs, [_terminal(machine, "inlet" if machine.inlet else "outlet") for machine in others]
 
 

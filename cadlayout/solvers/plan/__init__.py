@@ -1,0 +1,1 @@
+"""Machines placed by the distance that vehicles drive between them."""
