@@ -2,14 +2,17 @@
 
 import math
 from collections.abc import Collection
+from dataclasses import replace
 
 from cadlayout.checker.aisles import check_aisles
+from cadlayout.checker.centres import check_centres, check_closeness
 from cadlayout.checker.line import check_line
 from cadlayout.checker.machines import check_machines
+from cadlayout.checker.moves import check_moves
 from cadlayout.checker.tolerance import TOLERANCE
 from cadlayout.model import Layout, Project, Verdict, Violation
 
-_PARTS = {"line": check_line, "aisles": check_aisles}
+_PARTS = {"line": check_line, "aisles": check_aisles, "centres": check_centres, "moves": check_moves}
 
 
 def judge(project: Project, layout: Layout, parts: Collection[str]) -> Verdict:
@@ -24,7 +27,8 @@ def judge(project: Project, layout: Layout, parts: Collection[str]) -> Verdict:
     for part, check in _PARTS.items():
         if part in parts:
             verdict += check(project, layout)
-    return verdict
+    verdict += check_closeness(project, layout)
+    return replace(verdict, violations=tuple(dict.fromkeys(verdict.violations)))
 
 
 def inherited_faults(project: Project, movable: Collection[str]) -> tuple[Violation, ...]:

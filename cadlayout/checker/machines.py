@@ -1,6 +1,6 @@
 """The rules for where machines stand."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 import shapely
@@ -12,7 +12,19 @@ from cadlayout.model import XY, Layout, Machine, Project, Violation
 
 def check_machines(project: Project, layout: Layout) -> list[Violation]:
     standing = [machine for machine in layout.machines if machine.placed and not machine.is_dock]
-    return [*_kept(project, layout), *_on_floor(project, standing), *_apart(standing)]
+    return [
+        *_kept(project, layout),
+        *_on_floor(project, standing),
+        *_apart(standing),
+        *_in_zones(project, standing),
+        *_far_enough(project, layout),
+    ]
+
+
+def not_placed(layout: Layout, needed: Collection[str]) -> Iterator[Violation]:
+    for machine in layout.machines:
+        if not machine.placed and (name := machine.name) in needed:
+            yield Violation("not-placed", f'"{name}" has no place in the hall.', machine.centre, (name,))
 
 
 def _kept(project: Project, layout: Layout) -> Iterator[Violation]:
@@ -23,7 +35,7 @@ def _kept(project: Project, layout: Layout) -> Iterator[Violation]:
         if machine is None or (original.placed and not machine.placed):
             yield Violation("missing", f'"{name}" is not in the layout.', original.centre, (name,))
             continue
-        move = original._move.inverse().then(machine._move)
+        move = machine._move_from(original)
         if not _same(original._moved(move), machine):
             message = f'"{name}" does not have the shape or the ports that it was given.'
             yield Violation("shape", message, machine.centre, (name,))
@@ -71,6 +83,29 @@ def _apart(machines: list[Machine]) -> Iterator[Violation]:
         elif gap < needed - TOLERANCE:
             message = f'"{one.name}" and "{other.name}" are {gap:.3f} m apart, and need {needed:g} m.'
             yield Violation("clearance", message, _between(one.footprint, other.footprint), names)
+
+
+def _in_zones(project: Project, machines: list[Machine]) -> Iterator[Violation]:
+    zones = {machine.name: machine.zone for machine in project.machines}
+    for machine in machines:
+        name, zone = machine.name, zones.get(machine.name)
+        if (
+            zone is not None
+            and not (outside := _core(machine).difference(project.plant.zones[zone])).is_empty
+        ):
+            yield Violation("zone", f'"{name}" is not within its zone "{zone}".', _inside(outside), (name,))
+
+
+def _far_enough(project: Project, layout: Layout) -> Iterator[Violation]:
+    footprints = {machine.name: machine.footprint for machine in layout.machines if machine.placed}
+    for pair in project.relations:
+        if not (pair.least and pair.first in footprints and pair.second in footprints):
+            continue
+        one, other = footprints[pair.first], footprints[pair.second]
+        if (gap := one.distance(other)) < pair.least - TOLERANCE:
+            names = f'"{pair.first}" and "{pair.second}"'
+            message = f"{names} are {gap:.3f} m apart, and their relation asks for {pair.least:g} m."
+            yield Violation("too-near", message, _between(one, other), (pair.first, pair.second))
 
 
 def _core(machine: Machine) -> BaseGeometry:

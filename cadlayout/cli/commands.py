@@ -10,6 +10,7 @@ from cadlayout.cli.run import run
 
 _DEFAULT_OUT = Path("out")
 _SEARCHES = {
+    "plan": "Place the machines, and the line if there is one, with aisles to every port.",
     "line": "Lay out a transfer line with conveyor buffers.",
     "aisles": "Design aisles for the machines as they stand.",
 }

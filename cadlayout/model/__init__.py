@@ -1,7 +1,7 @@
 """Frozen data. No files, no search."""
 
 from cadlayout.model.errors import InputError, suggest
-from cadlayout.model.layout import Aisle, Conveyor, Layout, Route, Violation
+from cadlayout.model.layout import Aisle, Conveyor, Layout, Relocation, Route, Violation
 from cadlayout.model.machine import Machine, Port
 from cadlayout.model.outcome import Outcome, Solution, Verdict
 from cadlayout.model.project import Flow, Plant, Project, Relation
@@ -25,6 +25,7 @@ __all__ = [
     "Port",
     "Project",
     "Relation",
+    "Relocation",
     "Route",
     "Solution",
     "Verdict",

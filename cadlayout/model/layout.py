@@ -1,9 +1,14 @@
 """Where everything is."""
 
+import math
+from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass, field, replace
 
 from cadlayout.model.machine import Machine
 from cadlayout.model.transform import XY, Move
+
+# Less than this, in metres and degrees, is rounding and no move.
+_LEAST_SHIFT, _LEAST_TURN = 1e-4, 1e-6
 
 
 @dataclass(frozen=True)
@@ -57,6 +62,20 @@ class Violation:
 
 
 @dataclass(frozen=True)
+class Relocation:
+    """A drawn machine's move: its centre before and after, and its turn in degrees, anticlockwise."""
+
+    machine: str
+    start: XY
+    end: XY
+    turn: float
+
+    @property
+    def distance(self) -> float:
+        return math.dist(self.start, self.end)
+
+
+@dataclass(frozen=True)
 class Layout:
     """Every machine of the project, with the conveyors, routes and aisles between them."""
 
@@ -66,12 +85,26 @@ class Layout:
     aisles: tuple[Aisle, ...] = ()
     # Faults that the drawing had before, among machines that the run could not move.
     _inherited: tuple[Violation, ...] = field(default=(), repr=False)
+    # In a layout read from a plan's drawing: the machines which that plan moved.
+    _earlier_moves: tuple[str, ...] = field(default=(), repr=False)
 
     def machine(self, name: str) -> Machine:
         for machine in self.machines:
             if machine.name == name:
                 return machine
         raise KeyError(name)
+
+    def _moves_from(self, originals: Iterable[Machine]) -> tuple[Relocation, ...]:
+        drawn = {machine.name: machine for machine in originals if machine.placed}
+        moves = []
+        for machine in self.machines:
+            if machine.placed and (original := drawn.get(machine.name)):
+                rigid = machine._move_from(original)
+                move = Relocation(machine.name, original.centre, machine.centre, round(rigid.angle, 9) % 360)
+                turned = rigid.mirror or abs(math.remainder(move.turn, 360)) > _LEAST_TURN
+                if turned or move.distance > _LEAST_SHIFT:
+                    moves.append(move)
+        return tuple(moves)
 
     def _moved(self, move: Move) -> "Layout":
         """Machines that are not in the hall yet do not turn with it, and so come out square to it."""
@@ -81,4 +114,5 @@ class Layout:
             tuple(replace(route, path=move.points(route.path)) for route in self.routes),
             tuple(aisle._moved(move) for aisle in self.aisles),
             tuple(replace(fault, at=move.point(fault.at)) for fault in self._inherited),
+            self._earlier_moves,
         )

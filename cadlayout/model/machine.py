@@ -83,6 +83,9 @@ class Machine:
             _move=self._move.then(move),
         )
 
+    def _move_from(self, original: "Machine") -> Move:
+        return original._move.inverse().then(self._move)
+
     def _completed(self, port: Port | XY) -> Port:
         if not isinstance(port, Port):
             port = Port(port)

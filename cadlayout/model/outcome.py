@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from cadlayout.model.layout import Layout, Violation
+from cadlayout.model.layout import Layout, Relocation, Violation
 from cadlayout.model.project import Project
 
 
@@ -68,6 +68,11 @@ class Outcome:
     @property
     def valid(self) -> bool:
         return not self.violations
+
+    @property
+    def moves(self) -> tuple[Relocation, ...]:
+        """The drawn machines that stand elsewhere now, or are turned."""
+        return self.layout._moves_from(self.project.machines)
 
     @property
     def cost(self) -> float:
