@@ -44,7 +44,7 @@ def read_plant(
 
 
 def _floor(drawing: Drawing, outline_layers: set[str], wall_layers: set[str]) -> tuple[BaseGeometry, float]:
-    outlines, walls = _shapes(drawing, outline_layers), _shapes(drawing, wall_layers)
+    outlines, walls = shapes_on(drawing, outline_layers), shapes_on(drawing, wall_layers)
     window = shapely.box(*drawing.window) if drawing.window else None
     if window:
         walls = shapely.get_parts(shapely.intersection(walls, window))
@@ -111,7 +111,7 @@ def _chosen(drawing: Drawing, layers: set[str]) -> _Chosen:
     return [(item, mask) for item, mask in masks if mask.any()]
 
 
-def _shapes(drawing: Drawing, layers: set[str]) -> np.ndarray:
+def shapes_on(drawing: Drawing, layers: set[str]) -> np.ndarray:
     parts = [item.sketch.shapes[mask] for item, mask in _chosen(drawing, layers)]
     return np.concatenate([np.empty(0, object), *parts])
 

@@ -63,7 +63,7 @@ def read_stored(drawing: Drawing, one_way: bool = False) -> Stored:
     entities = list(model_space(drawing.document))
     present = {entity.dxf.handle for entity in entities}
     groups: dict[str, dict[str, None]] = {}
-    conveyors, routes, aisles, faults, warnings = [], [], [], [], []
+    conveyors, routes, aisles, faults, moved, warnings = [], [], [], [], [], []
     for entity in entities:
         layer = layer_of(entity)
         if layer not in OUR_LAYERS:
@@ -75,6 +75,7 @@ def read_stored(drawing: Drawing, one_way: bool = False) -> Stored:
                 handles = [each for each in _values(entity, _HANDLE) if each in present]
                 if handles:
                     groups.setdefault(note["machine"], {}).update(dict.fromkeys(handles))
+                moved += [note["machine"]] if note.get("moved") else []
             elif layer == LABEL_LAYER and "fault" in note:
                 x, y = entity.dxf.center.vec2 * drawing.scale
                 faults.append(Violation(note["fault"], "", (x, y), tuple(note["machines"])))
@@ -99,7 +100,7 @@ def read_stored(drawing: Drawing, one_way: bool = False) -> Stored:
             ) from error
     return Stored(
         {name: tuple(handles) for name, handles in groups.items()},
-        Layout((), tuple(conveyors), tuple(routes), tuple(aisles), tuple(faults)),
+        Layout((), tuple(conveyors), tuple(routes), tuple(aisles), tuple(faults), tuple(moved)),
         tuple(warnings),
     )
 

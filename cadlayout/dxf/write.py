@@ -20,6 +20,7 @@ from cadlayout.dxf.machines import Source
 from cadlayout.dxf.stored import APPLICATION
 from cadlayout.dxf.write_blocks import insert_machines
 from cadlayout.dxf.write_layers import (
+    LABEL_HEIGHT,
     clear_layers,
     draw_aisles,
     draw_conveyors,
@@ -29,7 +30,8 @@ from cadlayout.dxf.write_layers import (
 )
 from cadlayout.dxf.write_moves import move_entities
 from cadlayout.dxf.write_pen import Pen
-from cadlayout.dxf.write_shapes import polygons
+from cadlayout.dxf.write_shapes import label_point, polygons
+from cadlayout.dxf.zones import ZONE_LAYER
 from cadlayout.model import Machine, Outcome, Plant
 from cadlayout.model.units import METRES
 
@@ -51,7 +53,7 @@ def drawing_bytes(outcome: Outcome) -> bytes:
         draw_given_aisles(pen, project)
     draw_aisles(pen, layout, project)
     draw_conveyors(pen, layout, project)
-    draw_labels(pen, layout.machines, project, groups)
+    draw_labels(pen, outcome, groups)
     draw_inherited_faults(pen, layout)
     _show_hall(pen, project.plant)
     return _saved(pen, hall)
@@ -88,6 +90,10 @@ def _new_drawing(plant: Plant) -> Pen:
             holds_floor = plant.floor.intersection(shapely.Polygon(ring)).area > 0
             pen.path(ring.coords[:-1], "PLANT" if holds_floor else "OBSTACLE", closed=True)
     pen.outline(plant.keep_out, "KEEP-OUT")
+    for name, zone in plant.zones.items():
+        for part in polygons(zone):
+            pen.outline(part, ZONE_LAYER)
+            pen.text(name, label_point(part), LABEL_HEIGHT, ZONE_LAYER)
     return pen
 
 

@@ -27,7 +27,7 @@ from cadlayout.dxf.write_shapes import (
     load_label,
     machines_in_use,
 )
-from cadlayout.model import XY, Layout, Machine, Project
+from cadlayout.model import XY, Layout, Outcome, Project
 
 LABEL_HEIGHT = 0.25
 _MARKER_RADIUS = 0.3
@@ -82,13 +82,13 @@ def draw_conveyors(pen: Pen, layout: Layout, project: Project) -> None:
                 _draw_marker(pen, name, point)
 
 
-def draw_labels(
-    pen: Pen, machines: Sequence[Machine], project: Project, groups: Mapping[str, Sequence[str]]
-) -> None:
-    """Name the machines in use, and note for every machine which entities it is made of."""
-    in_use = machines_in_use(project)
+def draw_labels(pen: Pen, outcome: Outcome, groups: Mapping[str, Sequence[str]]) -> None:
+    """Name the machines in use, and note for each which entities it is made of, and if its move is costed."""
+    in_use = machines_in_use(outcome.project)
+    moved = {move.machine for move in outcome.moves} or set(outcome.layout._earlier_moves)
+    costed = moved if outcome.metrics.get("machines_moved") else set()
     named = _visible_texts(pen)
-    for machine in machines:
+    for machine in outcome.layout.machines:
         if not machine.placed:
             continue
         at = label_point(machine.footprint)
@@ -97,9 +97,10 @@ def draw_labels(
             _draw_marker(pen, machine.name, at)
         elif machine.name in in_use and machine.name not in named:
             pen.text(machine.name, at, LABEL_HEIGHT, LABEL_LAYER)
+        note = {"machine": machine.name, **({"moved": True} if machine.name in costed else {})}
         for first in range(0, len(handles), HANDLES_PER_NOTE):
             share = handles[first : first + HANDLES_PER_NOTE]
-            attach_note(pen.point(at, LABEL_LAYER), {"machine": machine.name}, share)
+            attach_note(pen.point(at, LABEL_LAYER), note, share)
 
 
 def draw_inherited_faults(pen: Pen, layout: Layout) -> None:

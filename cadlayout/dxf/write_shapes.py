@@ -82,11 +82,11 @@ def cell_size(project: Project) -> float:
 
 
 def machines_in_use(project: Project) -> set[str]:
-    """Those that a flow, the line or `must_reach` names. If none is named, all are in use."""
+    """Those that a flow, a relation, the line or `must_reach` names. If none is named, all are in use."""
     names = {name for flow in project.flows for name in (flow.source, flow.target)}
     names.update(project.line.machines if project.line else ())
-    names.update(project.aisles.must_reach)
-    return names or {machine.name for machine in project.machines}
+    names.update(project.aisles.must_reach, *((pair.first, pair.second) for pair in project.relations))
+    return (names | project._movable) if names else {machine.name for machine in project.machines}
 
 
 def polygons(shape: BaseGeometry) -> list[shapely.Polygon]:

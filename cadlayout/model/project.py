@@ -150,7 +150,7 @@ class Project:
 
     @property
     def _places_to_reach(self) -> tuple[str, ...]:
-        """What gets an aisle with or without a flow: `must_reach`, and machines that a relation draws near."""
+        """What gets an aisle with or without a flow: `must_reach`, and what a relation draws near."""
         related = (name for pair in self.relations if pair.weight for name in (pair.first, pair.second))
         in_line = self.line.machines if self.line else ()
         return tuple(dict.fromkeys((*self.aisles.must_reach, *(n for n in related if n not in in_line))))

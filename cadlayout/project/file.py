@@ -15,6 +15,7 @@ _FILE_NAME = "project.toml"
 _TABLE_HEAD = re.compile(r"\s*\[+\s*([^\]]*?)\s*\]+\s*(#.*)?")
 _REMEDIES = {
     "model_type": "write it as a table: its name in square brackets, and its keys on the lines below",
+    "dict_type": "write it as a table: its name in square brackets, and its keys on the lines below",
     "tuple_type": "give a list in square brackets",
     "string_type": "give text in quotes",
     "string_too_short": "give the name of a file",
@@ -61,7 +62,7 @@ class ProjectFile:
 
     def input(self, table: str, key: str) -> Path | None:
         """The file that a key names, if the key is given."""
-        name = getattr(getattr(self.tables, table), key)
+        name = getattr(getattr(self.tables, table), key, None)
         if name is None:
             return None
         path = self.path.parent / name.replace("\\", "/")
@@ -117,7 +118,7 @@ def _located(path: Path) -> Path:
 def _keys(table: str) -> list[str]:
     annotation = ProjectTables.model_fields[table].annotation
     model: Any = next(iter(get_args(annotation)), annotation)
-    return list(model.model_fields)
+    return list(getattr(model, "model_fields", ()))
 
 
 def _unknown(table: str, key: str | None) -> str:

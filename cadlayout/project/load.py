@@ -17,6 +17,8 @@ from cadlayout.model import Flow, InputError, LineSettings, Machine, Plant, Proj
 from cadlayout.project.aisles import aisle_settings
 from cadlayout.project.file import ProjectFile
 from cadlayout.project.machines import join_machines
+from cadlayout.project.relations import read_relations
+from cadlayout.project.zones import all_zones
 from cadlayout.tables.delimited import read_csv
 from cadlayout.tables.flows import parse_flows
 from cadlayout.tables.machines import MachineRow, parse_machines
@@ -34,13 +36,14 @@ def load(path: str | PathLike[str], drawing: str | PathLike[str] | None = None) 
     drawings = [opened for opened in (library, hall) if opened is not None]
 
     plant = _plant(file, hall)
+    plant = replace(plant, zones=all_zones(file, hall, plant.floor))
     stored = read_stored(hall, file.tables.aisles.traffic == "one-way") if hall else Stored()
     file.warnings += stored.warnings
     machines = join_machines(
         read_machines(hall, file.tables.machines.layers, stored.groups) if hall else [],
         rows,
         block=cache(partial(_block, drawings)),
-        floor=plant.floor,
+        plant=plant,
         clearance=file.tables.machines.clearance,
         warnings=file.warnings,
         stored=stored.groups,
@@ -48,14 +51,18 @@ def load(path: str | PathLike[str], drawing: str | PathLike[str] | None = None) 
     names = Names(machine.name for machine in machines)
     flows, line = _flows(file, names), _line(file, names)
     aisles, doors = aisle_settings(file, names, plant.floor)
+    relations = read_relations(file, names)
     named = {name for flow in flows if flow.trips for name in (flow.source, flow.target)}
     named.update((row.name for row in rows), line.machines if line else ())
+    named.update(name for pair in relations for name in (pair.first, pair.second))
     return Project(
         plant,
         [machine if machine.name in named else replace(machine, fixed=True) for machine in machines + doors],
         flows,
         aisles=aisles,
         line=line,
+        plan=file.tables.plan,
+        relations=relations,
         warnings=(*file.warnings, *(warning for opened in drawings for warning in opened.warnings)),
         _drawn=stored.layout,
         _drawing=hall,

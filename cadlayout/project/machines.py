@@ -8,7 +8,8 @@ from itertools import count
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from cadlayout.model import XY, InputError, Machine, Move, Port, suggest
+from cadlayout.model import XY, InputError, Machine, Move, Plant, Port, suggest
+from cadlayout.project.zones import zone_named_by
 from cadlayout.tables.machines import MachineRow
 from cadlayout.tables.names import Names
 
@@ -23,7 +24,7 @@ def join_machines(
     rows: Sequence[MachineRow],
     *,
     block: Callable[[str], Machine],
-    floor: BaseGeometry,
+    plant: Plant,
     clearance: float,
     warnings: list[str],
     stored: Collection[str] = (),
@@ -40,7 +41,7 @@ def join_machines(
         elif row.has_shape:
             machine = _placed(_shape(row, block), row)
         elif row.position:
-            machine = dock_at(row.name, row.position, floor, warnings)
+            machine = dock_at(row.name, row.position, plant.floor, warnings)
         else:
             raise row.cell.error(
                 f'no drawn machine is named "{row.name}". Give it a block, length and width, or the x, y '
@@ -48,7 +49,8 @@ def join_machines(
             )
         usual = 0.0 if machine.is_dock else clearance
         own = usual if row.clearance is None else row.clearance
-        machines.append(replace(machine, name=row.name, fixed=row.fixed or machine.is_dock, clearance=own))
+        fixed, zone = row.fixed or machine.is_dock, zone_named_by(row.zone, plant.zones) if row.zone else None
+        machines.append(replace(machine, name=row.name, fixed=fixed, clearance=own, zone=zone))
     claimed = set(claims.values())
     listed = {row.name for row in rows}
     taken = listed | {machine.name for machine in drawn}

@@ -1,15 +1,19 @@
 """The tables and keys of a project file."""
 
+import math
 from typing import Annotated, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, ValidationError, model_validator
 
-from cadlayout.model import LineSettings, suggest
+from cadlayout.model import LineSettings, PlanSettings, suggest
 from cadlayout.model.settings import AisleRules, Coordinate, Length, Position, Settings
 from cadlayout.model.units import METRES
 from cadlayout.tables.values import unit_symbol
 
 Window = tuple[Coordinate, Coordinate, Coordinate, Coordinate]
+
+# Each rating counts three times the next. An A pulls as hard as 27 trips at the usual travel cost.
+_WEIGHTS = {"A": 27.0, "E": 9.0, "I": 3.0, "O": 1.0, "U": 0.0}
 
 
 def _listed(value: object) -> object:
@@ -36,6 +40,17 @@ def _place(value: object) -> object:
         raise ValueError(f'{value!r} is no place; list names and points, as in ["Gate", [12, 0]]') from None
 
 
+def _weights(given: object) -> dict[str, float]:
+    if not isinstance(given, dict):
+        raise ValueError("give a weight for any of the ratings, as in { A = 27, E = 9 }")
+    for rating, weight in given.items():
+        if rating.upper() not in _WEIGHTS:
+            raise ValueError(f'"{rating}" takes no weight. Use {", ".join(_WEIGHTS)}; for X, set apart')
+        if type(weight) not in (int, float) or not 0 <= weight < math.inf:
+            raise ValueError(f"{rating} is {weight!r}; give a number, 0 or more")
+    return _WEIGHTS | {rating.upper(): weight for rating, weight in given.items()}
+
+
 Layers = Annotated[tuple[str, ...], BeforeValidator(_listed)]
 FileName = Annotated[str, Field(min_length=1, pattern=r"^[^\x00]*$")]
 Side = Annotated[Coordinate, Field(gt=0)]
@@ -50,6 +65,7 @@ class PlantTable(Settings):
     walls: Layers | None = None
     obstacles: Layers | None = None
     keep_out: Layers | None = None
+    zones: Layers | None = None
 
     @model_validator(mode="after")
     def _one_floor(self) -> Self:
@@ -70,6 +86,12 @@ class FlowsTable(Settings):
     routings: FileName | None = None
 
 
+class RelationsTable(Settings):
+    table: FileName
+    weights: Annotated[dict[str, float], BeforeValidator(_weights)] = _WEIGHTS
+    apart: Length = 10.0
+
+
 class AislesTable(AisleRules):
     fixed: Layers | None = None
     one_way: Layers | None = None
@@ -84,3 +106,6 @@ class ProjectTables(Settings):
     flows: FlowsTable = FlowsTable()
     aisles: AislesTable = AislesTable()
     line: LineSettings | None = None
+    plan: PlanSettings = PlanSettings()
+    relations: RelationsTable | None = None
+    zones: dict[str, Annotated[Window, AfterValidator(_with_area)]] = Field(default_factory=dict)

@@ -40,10 +40,16 @@ def result_data(outcome: Outcome) -> dict[str, Any]:
         "baseline": _cost(outcome.baseline) if outcome.baseline else None,
         "lower_bound": outcome.lower_bound,
         "metrics": outcome.metrics or None,
+        "baseline_metrics": (outcome.baseline and outcome.baseline.metrics) or None,
         "angle": outcome.project.plant.angle,
         "floor": _geojson(outcome.project.plant.floor),
         "machines": [_machine(machine) for machine in layout.machines if machine.placed],
         "unplaced": [machine.name for machine in layout.machines if not machine.placed] or None,
+        "moves": [
+            {"machine": m.machine, "from": m.start, "to": m.end, "turn": m.turn, "distance": m.distance}
+            for m in outcome.moves
+        ]
+        or None,
         "conveyors": [{"from": c.source, "to": c.target, "cells": c.cells} for c in layout.conveyors] or None,
         "routes": [
             {"from": r.source, "to": r.target, "trips": r.trips, "path": r.path} for r in layout.routes

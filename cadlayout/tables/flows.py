@@ -1,10 +1,9 @@
 """Flows, as a list or as a from-to chart."""
 
-from collections.abc import Sequence
-
 from cadlayout.model import Flow, InputError
-from cadlayout.tables.grid import Cell, Grid
-from cadlayout.tables.names import Names, is_total
+from cadlayout.tables.charts import chart_entries
+from cadlayout.tables.grid import Grid
+from cadlayout.tables.names import Names
 from cadlayout.tables.records import Column, columns_found, read_records
 from cadlayout.tables.values import number
 
@@ -21,7 +20,8 @@ def parse_flows(grid: Grid, names: Names) -> list[Flow]:
     chart_start = _chart_start(grid, names)
     # A chart may have "from" and "to" as captions.
     if chart_start is not None and not {"from", "to", "trips"} <= found:
-        return _chart(grid.rows[chart_start:], names)
+        entries = chart_entries(grid.rows[chart_start:], names)
+        return [Flow(source, target, number(cell)) for source, target, cell in entries]
     if not found:
         raise InputError(
             f"{grid.file}, row {grid.rows[0][0].row}: no header row was found. Start a list with "
@@ -47,33 +47,3 @@ def _chart_start(grid: Grid, names: Names) -> int | None:
             is_list = columns_found(Grid(grid.file, grid.rows[: index + 1]), _COLUMNS) >= {"from", "to"}
             return index if below and not (is_list and corner.text and index) else None
     return None
-
-
-def _chart(rows: Sequence[Sequence[Cell]], names: Names) -> list[Flow]:
-    header, *body = rows
-    targets = _labels([cell for cell in header[1:] if cell.text], names)
-    sources = _labels([row[0] for row in body], names)
-    flows = []
-    for row in body:
-        for label, cell in zip(header[1:], row[1:], strict=True):
-            if cell.is_blank:
-                continue
-            if not label.text:
-                raise cell.error(f'"{cell.text}" stands under no machine. Name one in row {label.row}.')
-            source, target = sources.get(row[0]), targets.get(label)
-            if source and target and source != target:
-                flows.append(Flow(source, target, number(cell)))
-    return flows
-
-
-def _labels(cells: Sequence[Cell], names: Names) -> dict[Cell, str]:
-    """The machine that each label names. Labels of sums are left out."""
-    labels: dict[str, Cell] = {}
-    for cell in cells:
-        if is_total(cell) and not names.find(cell.text):
-            continue
-        name = names.named_by(cell)
-        if name in labels:
-            raise cell.error(f'"{name}" is in the chart twice. Give each machine one row and one column.')
-        labels[name] = cell
-    return {cell: name for name, cell in labels.items()}

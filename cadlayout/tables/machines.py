@@ -20,6 +20,7 @@ _COLUMNS = (
     Column("fixed", ("locked",)),
     Column("clearance", units=METRES),
     Column("wall_gap", units=METRES),
+    Column("zone"),
 )
 
 
@@ -35,6 +36,7 @@ class MachineRow:
     fixed: bool
     clearance: float | None
     wall_gap: float | None
+    zone: Cell | None = None
 
     @property
     def name(self) -> str:
@@ -74,6 +76,7 @@ def _machine_row(record: Record) -> MachineRow:
         fixed=record.has("fixed") and yes_or_no(record["fixed"]),
         clearance=record.optional("clearance"),
         wall_gap=record.optional("wall_gap"),
+        zone=record["zone"] if record.has("zone") else None,
     )
 
 
