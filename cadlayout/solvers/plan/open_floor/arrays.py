@@ -1,0 +1,80 @@
+"""The problem and a layout as flat arrays.
+
+Items are the movable machines, then the anchors (points that attract them), then the obstacles (rectangles).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cadlayout.search.kernel import inner_kernel, kernel
+
+OUT, HOME, MOVED = 0, 1, 2
+# The gap between two items that may overlap.
+NO_GAP = -1e12
+SLACK = 1e-7
+
+
+class Poses(NamedTuple):
+    centre: np.ndarray  # [axis, item]
+    half: np.ndarray  # [axis, item]; a quarter turn swaps the two
+    status: np.ndarray  # [item]: OUT of the hall, at HOME as drawn, or MOVED
+
+    def copy(self) -> "Poses":
+        return Poses(self.centre.copy(), self.half.copy(), self.status.copy())
+
+
+class Floor(NamedTuple):
+    drawn: Poses  # A machine is OUT here unless it may stay where it is drawn.
+    low: np.ndarray  # [axis, machine]: the limits of its outline
+    high: np.ndarray
+    gap: np.ndarray  # [machine, item]
+    weight: np.ndarray  # [machine or anchor, machine or anchor]
+    pairs: np.ndarray  # [pair, 2]: those with a weight
+    clash: np.ndarray  # [machine, machine]: whether their true footprints are too near as drawn
+    is_drawn: np.ndarray  # [machine]: placing a new machine is no move
+    penalty: np.ndarray  # [machine]: for staying out, or for being a move too many
+    move_cost: float
+    max_moves: int
+
+
+@kernel
+def travel(floor: Floor, poses: Poses) -> float:
+    centre, total = poses.centre, 0.0
+    for pair in range(len(floor.pairs)):
+        i, j = floor.pairs[pair, 0], floor.pairs[pair, 1]
+        if poses.status[i] != OUT and poses.status[j] != OUT:
+            distance = abs(centre[0, i] - centre[0, j]) + abs(centre[1, i] - centre[1, j])
+            total += floor.weight[i, j] * distance
+    return total
+
+
+@inner_kernel
+def count_moves(floor: Floor, poses: Poses) -> int:
+    moves = 0
+    for i in range(len(floor.gap)):
+        moves += poses.status[i] == MOVED and floor.is_drawn[i]
+    return moves
+
+
+@kernel
+def cost(floor: Floor, poses: Poses) -> float:
+    moves = count_moves(floor, poses)
+    total = travel(floor, poses) + floor.move_cost * moves
+    for i in range(len(floor.gap)):
+        if poses.status[i] == OUT:
+            total += floor.penalty[i]
+    return total + max(0, moves - floor.max_moves) * floor.penalty[0]
+
+
+@inner_kernel
+def copy_pose(source: Poses, target: Poses, i: int) -> None:
+    target.status[i] = source.status[i]
+    for axis in range(2):
+        target.centre[axis, i] = source.centre[axis, i]
+        target.half[axis, i] = source.half[axis, i]
+
+
+@inner_kernel
+def turn(poses: Poses, i: int) -> None:
+    poses.half[0, i], poses.half[1, i] = poses.half[1, i], poses.half[0, i]
