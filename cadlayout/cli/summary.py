@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from cadlayout.cli.console import say
-from cadlayout.model import Move, Outcome
+from cadlayout.model import Move, Outcome, Relocation
 
 _MOST_VIOLATIONS = 20
 _MOST_WARNINGS = 8
+_MOST_MOVES = 30
 _FIGURE_WIDTH = 14
 
 
@@ -21,6 +22,7 @@ def print_summary(result: Outcome, files: Sequence[Path]) -> None:
         say(f"The layout is NOT valid {run}.", style="bold red")
     for line in (*_figures(result), *_comparisons(result)):
         say(line)
+    _print_list("move", [_move(move) for move in result.moves], _MOST_MOVES, "bold")
     print_violations(result)
     _print_list("warning", result.warnings, _MOST_WARNINGS, "yellow")
     say("\nWritten:")
@@ -44,6 +46,13 @@ def _print_list(noun: str, lines: Sequence[str], most: int, style: str) -> None:
 
 def _counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def _move(move: Relocation) -> str:
+    start, end = (f"({x:.2f}, {y:.2f})" for x, y in (move.start, move.end))
+    way = f"stays at {end}" if start == end else f"{start} to {end}, {move.distance:.1f} m"
+    turn = f", turned {move.turn:g}°" if move.turn else ""
+    return f"{move.machine}: {way}{turn}"
 
 
 def _hall(result: Outcome) -> str:
@@ -71,10 +80,16 @@ def _figures(result: Outcome) -> list[str]:
     lines = []
     for title, columns in sections.items():
         if columns[-1]:
-            lines += ["", row(title, ["before", "after"] if result.baseline else [])]
+            lines += ["", row(title, ["before", "after", "change"] if result.baseline else [])]
         for key in columns[-1]:
-            lines.append(row(f"  {key.replace('_', ' ')}", [_figure(column.get(key)) for column in columns]))
+            values = [column.get(key) for column in columns]
+            change = [_change(*values)] if result.baseline and result.baseline.valid and result.valid else []
+            lines.append(row(f"  {key.replace('_', ' ')}", [*map(_figure, values), *change]))
     return lines
+
+
+def _change(before: float | None, after: float | None) -> str:
+    return f"{after / before - 1:+.1%}" if before and after is not None else ""
 
 
 def _figure(value: float | None) -> str:
@@ -96,8 +111,14 @@ def _comparisons(result: Outcome) -> list[str]:
     if result.lower_bound:
         gap = max(result.cost / result.lower_bound - 1, 0)
         lines.append(f"It is within {gap:.1%} of the best possible (lower bound {result.lower_bound:,.2f}).")
-    if result.alternatives:
-        lines.append(
-            f"Alternatives cost: {'; '.join(f'{other.cost:,.2f}' for other in result.alternatives)}."
-        )
+    for rank, other in enumerate(result.alternatives, 2):
+        lines.append(f"Alternative {rank} costs {other.cost:,.2f}{_difference(result, other)}.")
     return ["", *lines] if lines else []
+
+
+def _difference(best: Outcome, other: Outcome) -> str:
+    change = _change(best.cost, other.cost)
+    elsewhere = len(other.layout._moves_from(best.layout.machines))
+    return (f" ({change})" if change else "") + (
+        f", with {_counted(elsewhere, 'machine')} placed otherwise" if elsewhere else ""
+    )

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from cadlayout.dxf.assemblies import PORT_LAYERS, Assembler, Assembly
-from cadlayout.dxf.drawing import Drawing
+from cadlayout.dxf.drawing import Drawing, Item
 from cadlayout.dxf.flatten import CURVE_TOLERANCE, Sketch
 from cadlayout.dxf.layers import is_output, readable, short_name
 from cadlayout.geometry.footprint import footprint_of
@@ -68,16 +68,39 @@ def read_block(drawing: Drawing, block_name: str) -> Machine:
     if found is None:
         known = [readable(name) for name in names if not name.startswith(("*", "_"))]
         raise InputError(f'{drawing.path}: there is no block "{block_name}". {suggest(block_name, known)}')
-    content = drawing.flattener.block(found, CURVE_TOLERANCE / drawing.scale)
+    sketch = _block_sketch(drawing, found)
     drawing.report_problems()
-    sketch = content.placed(np.eye(3, 2) * drawing.scale)
-    visible = [layer == "0" or not (drawing.is_hidden(layer) or is_output(layer)) for layer in sketch.layers]
-    shapes = sketch.shapes[sketch.is_drawn & np.array(visible, bool)]
+    shapes = _visible(drawing, sketch)
     if not len(shapes):
         raise InputError(f'{drawing.path}: the block "{block_name}" shows no lines. Draw its outline in it.')
     footprint = footprint_of(shapes)
     ports = _ports(drawing, block_name, sketch)
     return Machine(block_name, footprint, *ports, placed=False, _source=Source(drawing, (), found))
+
+
+def line_work(machines: Sequence[Machine]) -> list[np.ndarray]:
+    """For each machine, the shapes that it was drawn with, where it stands now."""
+    items: dict[Drawing, dict[str, Item]] = {}
+    found = []
+    for machine in machines:
+        source, shapes = machine._source, np.empty(0, object)
+        if isinstance(source, Source):
+            drawing = source.drawing
+            if drawing not in items:
+                items[drawing] = {item.handle: item for item in drawing.items}
+            sketches = [items[drawing][handle].sketch for handle in source.handles]
+            shapes = _visible(drawing, Sketch.joined(sketches or [_block_sketch(drawing, str(source.block))]))
+        found.append(np.asarray(machine._move.shape(shapes)))
+    return found
+
+
+def _block_sketch(drawing: Drawing, name: str) -> Sketch:
+    return drawing.flattener.block(name, CURVE_TOLERANCE / drawing.scale).placed(np.eye(3, 2) * drawing.scale)
+
+
+def _visible(drawing: Drawing, sketch: Sketch) -> np.ndarray:
+    visible = [layer == "0" or not (drawing.is_hidden(layer) or is_output(layer)) for layer in sketch.layers]
+    return sketch.shapes[sketch.is_drawn & np.array(visible, bool)]
 
 
 def _entity(drawing: Drawing, handle: str) -> Any:

@@ -17,7 +17,7 @@ from cadlayout.model import XY, Machine, Outcome, Violation
 from cadlayout.report import palette
 
 # Font sizes and offsets are in points.
-_INSIDE_SIZES = (10.0, 9.0, 8.0, 7.0, 6.0)
+_INSIDE_SIZES = (9.0, 8.0, 7.0, 6.0)
 _IDLE_SIZES = (7.0, 6.0)
 _OUTSIDE_SIZE = 8.0
 _LOAD_SIZE, _LOAD_OFFSET = 6.5, 5.5
@@ -27,6 +27,7 @@ _MARK_SIZE = 15
 _GAPS = (6, 16, 30)
 _DIRECTIONS = ((0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1))
 _MOST_NAMED_VIOLATIONS = 40
+_HALO = [withStroke(linewidth=2.0, foreground="white", alpha=0.8)]
 
 
 def write(axes: Axes, at: XY, text: str, **style: Any) -> Text:
@@ -35,9 +36,15 @@ def write(axes: Axes, at: XY, text: str, **style: Any) -> Text:
     return axes.text(*at, shown, parse_math=False, usetex=False, **{"color": palette.INK, **style})
 
 
-def draw_violations(axes: Axes, violations: Sequence[Violation]) -> list[Bbox]:
+def draw_violations(axes: Axes, violations: Sequence[Violation], waiting: Sequence[Machine]) -> list[Bbox]:
     """Mark and number each violation. Returns the places on the sheet that are now taken."""
-    marks = [(number, each) for number, each in enumerate(violations, 1) if axes.viewLim.contains(*each.at)]
+    # A machine without a place is shown below the hall, and its violation points at nothing.
+    unplaced = {machine.name for machine in waiting}
+    marks = [
+        (number, each)
+        for number, each in enumerate(violations, 1)
+        if axes.viewLim.contains(*each.at) and unplaced.isdisjoint(each.subjects)
+    ]
     taken = [_box(axes, each.at, _MARK_SIZE * 0.7, _MARK_SIZE * 0.7) for _, each in marks]
     for number, violation in marks:
         axes.plot(*violation.at, "o", ms=_MARK_SIZE, mfc="none", mec=palette.FAULT, mew=1.8, zorder=6)
@@ -48,13 +55,13 @@ def draw_violations(axes: Axes, violations: Sequence[Violation]) -> list[Bbox]:
     return taken
 
 
-def draw_names(axes: Axes, outcome: Outcome, taken: list[Bbox]) -> None:
+def draw_names(axes: Axes, outcome: Outcome, waiting: Sequence[Machine], taken: list[Bbox]) -> None:
     """A name goes inside its machine if it fits. If not, it goes beside it, unless the machine is idle."""
     project = outcome.project
     in_use = machines_in_use(project)
     beside = []
-    for machine in outcome.layout.machines:
-        if not machine.placed or not axes.viewLim.contains(*machine.centre):
+    for machine in (*(machine for machine in outcome.layout.machines if machine.placed), *waiting):
+        if not axes.viewLim.contains(*machine.centre):
             continue
         is_idle = machine.name not in in_use and not machine.is_dock
         if not _inside(axes, machine, taken, is_idle) and not is_idle:
@@ -94,9 +101,8 @@ def _inside(axes: Axes, machine: Machine, taken: list[Bbox], is_idle: bool) -> b
         width, height = _extent(text, size)
         box = _box(axes, at, height, width) if rotation else _box(axes, at, width, height)
         if outline.contains(shapely.box(*box.extents)):
-            write(
-                axes, at, text, size=size, rotation=rotation, color=colour, ha="center", va="center", zorder=5
-            )
+            style = {"color": colour, "ha": "center", "va": "center", "zorder": 5, "path_effects": _HALO}
+            write(axes, at, text, size=size, rotation=rotation, **style)
             taken.append(box)
             return True
     return False
@@ -123,8 +129,7 @@ def _beside(axes: Axes, at: XY, text: str, taken: list[Bbox], *, size: float, **
     x, y = axes.transData.inverted().transform(box.get_points().mean(axis=0))
     if boxes.index(box) >= len(_DIRECTIONS):
         axes.plot((at[0], x), (at[1], y), color=palette.MUTED, linewidth=0.5, zorder=4.5)
-    halo = [withStroke(linewidth=2.2, foreground="white")]
-    write(axes, (x, y), text, size=size, ha="center", va="center", path_effects=halo, zorder=7, **style)
+    write(axes, (x, y), text, size=size, ha="center", va="center", path_effects=_HALO, zorder=7, **style)
 
 
 def _extent(text: str, size: float) -> XY:

@@ -5,6 +5,7 @@ import math
 import textwrap
 import warnings
 
+import numpy as np
 import shapely
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -12,21 +13,23 @@ from matplotlib.figure import Figure
 
 from cadlayout.model import Outcome
 from cadlayout.report import palette
+from cadlayout.report.changes import draw_flows, draw_moves, draw_waiting, draw_zones, waiting_machines
 from cadlayout.report.labels import draw_loads, draw_names, draw_violations, write
+from cadlayout.report.margins import HEADER, MARGIN, NOTE_LINE, draw_caption, draw_key, draw_scale, draw_title
 from cadlayout.report.plan import draw_plan
 
 # Sizes on the sheet are in inches.
 _DOTS_PER_INCH = 130
-_MARGIN = 0.4
-_HEADER = 1.0
+_CAPTION = 0.35
 _KEY = 0.85
-_NOTE_LINE = 0.2
 _NARROWEST_SHEET = 11.0
 _SMALLEST_PLAN, _LARGEST_PLAN = 12.0, 28.0
 _PLAN_PER_ROOT_MACHINE = 1.2
 _CHARACTERS_PER_INCH = 13
 _MOST_NOTES = 12
 _PADDING = 0.025
+# Before and after are stacked for a hall that is this much wider than deep.
+_STACKED_ABOVE = 1.2
 
 
 def png(outcome: Outcome) -> bytes:
@@ -40,34 +43,59 @@ def png(outcome: Outcome) -> bytes:
 
 
 def figure(outcome: Outcome) -> Figure:
-    x0, y0, x1, y1 = _view(outcome)
+    """For `plan`, the layout as drawn comes first, at the same scale."""
+    shown = [outcome.baseline, outcome] if outcome.command == "plan" and outcome.baseline else [outcome]
+    views = np.array([_view(each) for each in shown])
+    (x0, y0), (x1, y1) = views[:, :2].min(axis=0), views[:, 2:].max(axis=0)
     wanted = _PLAN_PER_ROOT_MACHINE * math.sqrt(len(outcome.layout.machines))
     inches_per_metre = min(max(wanted, _SMALLEST_PLAN), _LARGEST_PLAN) / max(x1 - x0, y1 - y0)
     plan_width, plan_height = (x1 - x0) * inches_per_metre, (y1 - y0) * inches_per_metre
-    width = max(plan_width + 2 * _MARGIN, _NARROWEST_SHEET)
-    notes = _notes(outcome, int((width - 2 * _MARGIN) * _CHARACTERS_PER_INCH))
-    footer = _KEY + _NOTE_LINE * len(notes) + _MARGIN / 2
-    height = _HEADER + plan_height + footer
+    rows, columns = (len(shown), 1) if plan_width > _STACKED_ABOVE * plan_height else (1, len(shown))
+    row_height = plan_height + (_CAPTION if len(shown) > 1 else 0)
+    width = max(columns * plan_width + 2 * MARGIN, _NARROWEST_SHEET)
+    notes = _notes(outcome, int((width - 2 * MARGIN) * _CHARACTERS_PER_INCH))
+    footer = _KEY + NOTE_LINE * len(notes) + MARGIN / 2
+    height = HEADER + rows * row_height + footer
 
     sheet = Figure((width, height), dpi=_DOTS_PER_INCH, facecolor="white")
     FigureCanvasAgg(sheet)
     margins = sheet.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(0, height))
-    box = ((1 - plan_width / width) / 2, footer / height, plan_width / width, plan_height / height)
-    plan = sheet.add_axes(box, xlim=(x0, x1), ylim=(y0, y1))
     margins.set_axis_off()
-    plan.set_axis_off()
-
-    metres_per_point = 1 / (inches_per_metre * palette.POINTS_PER_INCH)
-    draw_plan(plan, outcome, metres_per_point)
-    taken = draw_violations(plan, outcome.violations)
-    draw_names(plan, outcome, taken)
-    draw_loads(plan, outcome, taken, metres_per_point)
-    _draw_title(margins, outcome, width, height)
-    _draw_scale(margins, inches_per_metre, width - _MARGIN, footer - _KEY / 3)
-    _draw_key(margins, plan, footer)
+    moved = {move.machine for move in outcome.moves} if outcome.command == "plan" else set()
+    plans = []
+    for index, each in enumerate(shown):
+        row, column = divmod(index, columns)
+        left = (width - columns * plan_width) / 2 + column * plan_width
+        bottom = footer + (rows - 1 - row) * row_height
+        box = (left / width, bottom / height, plan_width / width, plan_height / height)
+        plans.append(sheet.add_axes(box, xlim=(x0, x1), ylim=(y0, y1)))
+        _draw_panel(plans[-1], each, moved, 1 / (inches_per_metre * palette.POINTS_PER_INCH), each is outcome)
+        if len(shown) > 1:
+            at = (left + _PADDING * max(plan_width, plan_height), bottom + plan_height)
+            draw_caption(margins, at, each, "After" if each is outcome else "Before")
+    draw_title(margins, outcome, width, height)
+    draw_scale(margins, inches_per_metre, width - MARGIN, footer - _KEY / 3)
+    draw_key(margins, plans, footer)
     for row, note in enumerate(notes):
-        write(margins, (_MARGIN, footer - _KEY - row * _NOTE_LINE), note, size=9.5, color=palette.FAULT)
+        write(margins, (MARGIN, footer - _KEY - row * NOTE_LINE), note, size=9.5, color=palette.FAULT)
     return sheet
+
+
+def _draw_panel(
+    plan: Axes, outcome: Outcome, moved: set[str], metres_per_point: float, is_result: bool
+) -> None:
+    """Only the result's violations are numbered, as the notes list only those."""
+    plan.set_axis_off()
+    waiting = waiting_machines(outcome) if is_result else []
+    draw_plan(plan, outcome, metres_per_point, moved)
+    draw_zones(plan, outcome.project.plant, metres_per_point)
+    draw_flows(plan, outcome)
+    draw_waiting(plan, waiting)
+    if moved:
+        draw_moves(plan, outcome)
+    taken = draw_violations(plan, outcome.violations if is_result else (), waiting)
+    draw_names(plan, outcome, waiting, taken)
+    draw_loads(plan, outcome, taken, metres_per_point)
 
 
 def _view(outcome: Outcome) -> tuple[float, float, float, float]:
@@ -82,7 +110,8 @@ def _view(outcome: Outcome) -> tuple[float, float, float, float]:
     # A stray thing far from the hall must not shrink the hall to a dot.
     floor = project.plant.floor
     near = floor.envelope.buffer(floor.envelope.length / 4)
-    x0, y0, x1, y1 = shapely.total_bounds([floor, *filter(near.intersects, shapes)])
+    waiting = [machine.footprint for machine in waiting_machines(outcome)]
+    x0, y0, x1, y1 = shapely.total_bounds([floor, *waiting, *filter(near.intersects, shapes)])
     padding = _PADDING * max(x1 - x0, y1 - y0)
     return (x0 - padding, y0 - padding, x1 + padding, y1 + padding)
 
@@ -96,54 +125,3 @@ def _notes(outcome: Outcome, characters: int) -> list[str]:
     if unplaced := [machine.name for machine in outcome.layout.machines if not machine.placed]:
         lines += textwrap.wrap("Not placed: " + ", ".join(unplaced), characters, max_lines=3)
     return lines
-
-
-def _draw_title(margins: Axes, outcome: Outcome, width: float, height: float) -> None:
-    title = outcome.command.capitalize()
-    if outcome.terms:
-        title += f": cost {_number(outcome.cost)}"
-    details = [f"{name.replace('_', ' ')} {_number(value)}" for name, value in outcome.terms.items()]
-    subtitle = "  +  ".join(details)
-    if outcome.baseline and outcome.baseline.cost > 0 and outcome.valid:
-        change = outcome.cost / outcome.baseline.cost - 1
-        subtitle += f"      {change:+.1%} against {_number(outcome.baseline.cost)} as drawn"
-    count = len(outcome.violations)
-    status = f"{count} violation{'s' * (count > 1)}" if count else "Valid"
-    run = f"{outcome.method} method, seed {outcome.seed}" if outcome.method else "as drawn"
-    first, second, right = height - _HEADER / 2, height - 0.8 * _HEADER, width - _MARGIN
-    write(margins, (_MARGIN, first), title, size=18, weight="bold")
-    write(margins, (_MARGIN, second), subtitle, size=10.5, color=palette.MUTED)
-    colour = palette.FAULT if count else palette.INLET
-    write(margins, (right, first), status, size=14, weight="bold", color=colour, ha="right")
-    write(margins, (right, second), run, size=10.5, color=palette.MUTED, ha="right")
-
-
-def _number(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:,.2f}"
-
-
-def _draw_scale(margins: Axes, inches_per_metre: float, right: float, y: float) -> None:
-    """A bar of a round length, at most an inch and a half long."""
-    longest = 1.5 / inches_per_metre
-    power = 10.0 ** math.floor(math.log10(longest))
-    metres = max(step * power for step in (1, 2, 5) if step == 1 or step * power <= longest)
-    left = right - metres * inches_per_metre
-    margins.plot([left, right], [y, y], color=palette.INK, linewidth=1.2, marker="|", markersize=7)
-    write(margins, ((left + right) / 2, y + _NOTE_LINE / 3), f"{metres:g} m", size=9, ha="center")
-
-
-def _draw_key(margins: Axes, plan: Axes, top: float) -> None:
-    handles, names = plan.get_legend_handles_labels()
-    margins.legend(
-        handles,
-        names,
-        loc="upper left",
-        bbox_to_anchor=(_MARGIN, top),
-        bbox_transform=margins.transData,
-        borderaxespad=0,
-        ncols=6,
-        frameon=False,
-        fontsize=9,
-        columnspacing=1.3,
-        handlelength=1.5,
-    )

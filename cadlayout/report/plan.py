@@ -1,7 +1,7 @@
 """The hall and what stands in it, drawn on axes in metres. What has a label appears in the key."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from shapely.geometry.base import BaseGeometry
 
+from cadlayout.dxf.machines import line_work
 from cadlayout.dxf.write_shapes import (
     aisle_arrows,
     aisle_surface,
@@ -23,7 +24,7 @@ from cadlayout.dxf.write_shapes import (
     polygons,
     rings,
 )
-from cadlayout.model import Layout, Move, Outcome, Plant, Project
+from cadlayout.model import Layout, Machine, Move, Outcome, Plant, Project
 from cadlayout.report import palette
 
 # Line widths and marker sizes are in points.
@@ -33,19 +34,22 @@ _PORT_METRES = 0.55
 _SMALLEST_CELL_WITH_ARROW = 4.0
 # Gaps in the floor that are narrower than twice this many metres are walls, not the outside.
 _HALF_WALL = 0.4
+# Beyond these counts, what is drawn inside machines would be a blur.
+_MOST_DETAILED_MACHINES, _MOST_DETAILS = 100, 400
 
 
-def draw_plan(axes: Axes, outcome: Outcome, metres_per_point: float) -> None:
+def draw_plan(axes: Axes, outcome: Outcome, metres_per_point: float, moved: Collection[str]) -> None:
+    """If any machines are named as `moved`, the others are paler."""
     project, layout = outcome.project, outcome.layout
     _draw_plant(axes, project.plant)
     _draw_aisles(axes, layout, project)
-    _draw_machines(axes, outcome)
+    _draw_machines(axes, outcome, moved)
     _draw_conveyors(axes, layout, project, metres_per_point)
     _draw_envelope(axes, layout, project)
     _draw_ports(axes, layout, metres_per_point)
 
 
-def _fill(axes: Axes, shapes: Iterable[BaseGeometry], face: str, edge: str, **style: Any) -> None:
+def fill(axes: Axes, shapes: Iterable[BaseGeometry], face: str, edge: str, **style: Any) -> None:
     outlines = [ring for shape in shapes for ring in rings(shapely.orient_polygons(shape))]
     if outlines:
         path = Path.make_compound_path(
@@ -59,17 +63,17 @@ def _fill(axes: Axes, shapes: Iterable[BaseGeometry], face: str, edge: str, **st
 def _draw_plant(axes: Axes, plant: Plant) -> None:
     closed = plant.floor.buffer(_HALF_WALL, join_style="mitre").buffer(-_HALF_WALL, join_style="mitre")
     building = [shapely.Polygon(part.exterior) for part in polygons(closed.union(plant.floor))]
-    _fill(axes, building, palette.WALL, palette.WALL, linewidth=4, label="Wall, obstacle")
-    _fill(axes, [plant.floor], palette.FLOOR, palette.WALL, linewidth=0.5)
-    _fill(axes, [plant.keep_out], "none", palette.KEEP_OUT, hatch="////", zorder=1.2, label="Keep-out")
+    fill(axes, building, palette.WALL, palette.WALL, linewidth=4, label="Wall, obstacle")
+    fill(axes, [plant.floor], palette.FLOOR, palette.WALL, linewidth=0.5)
+    fill(axes, [plant.keep_out], "none", palette.KEEP_OUT, hatch="////", zorder=1.2, label="Keep-out")
 
 
 def _draw_aisles(axes: Axes, layout: Layout, project: Project) -> None:
     surface = aisle_surface(layout, project)
-    _fill(axes, [surface], palette.AISLE, palette.AISLE_EDGE, label=f"Aisle, {project.aisles.width:g} m")
+    fill(axes, [surface], palette.AISLE, palette.AISLE_EDGE, label=f"Aisle, {project.aisles.width:g} m")
     if fixed := tuple(aisle for aisle in layout.aisles if aisle.fixed):
         surface = aisle_surface(Layout(aisles=fixed), project)
-        _fill(axes, [surface], palette.FIXED_AISLE, palette.FIXED_EDGE, label="Fixed aisle")
+        fill(axes, [surface], palette.FIXED_AISLE, palette.FIXED_EDGE, label="Fixed aisle")
     if arrows := list(aisle_arrows(layout, project)):
         axes.add_collection(LineCollection(arrows, colors=palette.INK, linewidths=1.1, zorder=2.05))
         axes.plot([], [], marker="$>$", linestyle="", color=palette.INK, label="One-way")
@@ -87,29 +91,45 @@ def _draw_aisles(axes: Axes, layout: Layout, project: Project) -> None:
         )
 
 
-def _draw_machines(axes: Axes, outcome: Outcome) -> None:
+def _draw_machines(axes: Axes, outcome: Outcome, moved: Collection[str]) -> None:
     in_use = machines_in_use(outcome.project)
     placed = [machine for machine in outcome.layout.machines if machine.placed]
     background = [machine.footprint for machine in placed if machine.name not in in_use]
     fixed = [machine.footprint for machine in placed if machine.name in in_use and machine.fixed]
-    free = [machine.footprint for machine in placed if machine.name in in_use and not machine.fixed]
-    _fill(axes, free, palette.MACHINE, palette.MACHINE_EDGE, zorder=2.2, label="Machine")
-    _fill(axes, fixed, palette.FIXED, palette.FIXED_EDGE, zorder=2.2, label="Fixed")
-    _fill(axes, background, palette.BACKGROUND, palette.BACKGROUND_EDGE, zorder=2.1, label="Other equipment")
+    free = [machine for machine in placed if machine.name in in_use and not machine.fixed]
+    strong = [machine.footprint for machine in free if not moved or machine.name in moved]
+    pale = [machine.footprint for machine in free if moved and machine.name not in moved]
+    fill(
+        axes, strong, palette.MACHINE, palette.MACHINE_EDGE, zorder=2.2, label="Moved" if moved else "Machine"
+    )
+    fill(axes, pale, palette.UNMOVED, palette.MACHINE_EDGE, zorder=2.2, label="Not moved")
+    fill(axes, fixed, palette.FIXED, palette.FIXED_EDGE, zorder=2.2, label="Fixed")
+    fill(axes, background, palette.BACKGROUND, palette.BACKGROUND_EDGE, zorder=2.1, label="Other equipment")
+    _draw_details(axes, [machine for machine in placed if machine.name in in_use])
     at_fault = {name for violation in outcome.violations for name in violation.subjects}
     faulty = [machine.footprint for machine in placed if machine.name in at_fault]
-    _fill(axes, faulty, "none", palette.FAULT, linewidth=1.6, zorder=2.6)
+    fill(axes, faulty, "none", palette.FAULT, linewidth=1.6, zorder=2.6)
     if docks := [machine.centre for machine in placed if machine.is_dock]:
         axes.plot(
             *np.transpose(docks), "D", color=palette.MACHINE_EDGE, mec="white", ms=9, zorder=4, label="Dock"
         )
 
 
+def _draw_details(axes: Axes, machines: list[Machine]) -> None:
+    if len(machines) > _MOST_DETAILED_MACHINES:
+        return
+    shapes = [shape for drawn in line_work(machines) if len(drawn) <= _MOST_DETAILS for shape in drawn]
+    lines = [shapely.get_coordinates(shape) for shape in shapes if isinstance(shape, shapely.LineString)]
+    axes.add_collection(
+        LineCollection(lines, colors=palette.MACHINE_EDGE, linewidths=0.35, alpha=0.45, zorder=2.25)
+    )
+
+
 def _draw_conveyors(axes: Axes, layout: Layout, project: Project, metres_per_point: float) -> None:
     for label, colour, is_lead in (("Buffer", palette.CONVEYOR, False), ("Lead", palette.LEAD, True)):
         conveyors = [each for each in layout.conveyors if (None in (each.source, each.target)) == is_lead]
         cells = [cell for conveyor in conveyors for cell in conveyor_cells(conveyor, project)]
-        _fill(axes, cells, colour, palette.CONVEYOR_EDGE, linewidth=0.3, zorder=2.3, label=label)
+        fill(axes, cells, colour, palette.CONVEYOR_EDGE, linewidth=0.3, zorder=2.3, label=label)
     paths = [conveyor.cells for conveyor in layout.conveyors if len(conveyor.cells) > 1]
     axes.add_collection(LineCollection(paths, colors=palette.CONVEYOR_EDGE, linewidths=0.7, zorder=2.4))
     if cell_size(project) / metres_per_point >= _SMALLEST_CELL_WITH_ARROW:
@@ -133,7 +153,7 @@ def _draw_envelope(axes: Axes, layout: Layout, project: Project) -> None:
             shapes += conveyor_cells(conveyor, project)
     turn = Move(project.plant.angle)
     envelope = turn.shape(turn.inverse().shape(shapely.GeometryCollection(shapes)).envelope)
-    _fill(
+    fill(
         axes,
         [envelope],
         "none",
@@ -157,6 +177,6 @@ def _draw_ports(axes: Axes, layout: Layout, metres_per_point: float) -> None:
         head = ((length / 2, 0.0), (-length / 2, length / 2), (-length / 2, -length / 2))
         angles = [math.degrees(math.atan2(sense * port.facing[1], sense * port.facing[0])) for port in ports]
         heads = [Move(angle, port.point).points(head) for angle, port in zip(angles, ports, strict=True)]
-        _fill(axes, map(shapely.Polygon, heads), colour, "white", linewidth=0.3, zorder=3)
+        fill(axes, map(shapely.Polygon, heads), colour, "white", linewidth=0.3, zorder=3)
         if ports:
             axes.plot([], [], ">", color=colour, label=label)
