@@ -62,6 +62,8 @@ def figure(outcome: Outcome) -> Figure:
     margins = sheet.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(0, height))
     margins.set_axis_off()
     moved = {move.machine for move in outcome.moves} if outcome.command == "plan" else set()
+    if moved:
+        moved.update(machine.name for machine in outcome.project.machines if not machine.placed)
     plans = []
     for index, each in enumerate(shown):
         row, column = divmod(index, columns)
