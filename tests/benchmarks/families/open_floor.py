@@ -3,7 +3,7 @@
 import math
 import os
 import re
-from itertools import combinations
+from itertools import chain, combinations
 
 import numpy as np
 from shapely import box
@@ -102,6 +102,11 @@ def cp_sat(instance, seconds):
     first, second = np.unravel_index(np.triu(weights, 1).argmax(), weights.shape)
     for axis in range(2):
         model.add(centres[first][axis] <= centres[second][axis])
+    start = _shelves(sides, floor[0])
+    if (start + sides.min(axis=1, keepdims=True))[:, 1].max() <= 2 * floor[1]:
+        start = np.where(start[first] <= start[second], start, 2 * np.array(floor) - start)
+        for variable, value in zip(chain(*centres), start.ravel().tolist(), strict=True):
+            model.add_hint(variable, value)
     model.minimize(sum(terms))
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = seconds
@@ -109,3 +114,15 @@ def cp_sat(instance, seconds):
     status = solver.solve(model)
     found = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
     return (solver.objective_value / 2 if found else math.inf), status == cp_model.OPTIMAL
+
+
+def _shelves(sides, width):
+    """Centres, in half units, of machines lying in rows: CP-SAT is slow to find a first large layout."""
+    centres, x, y, depth = np.zeros_like(sides), 0, 0, 0
+    for i in np.argsort(-sides.min(axis=1)):
+        short, long = sorted(sides[i])
+        if x + long > width:
+            x, y, depth = 0, y + depth, 0
+        centres[i] = 2 * x + long, 2 * y + short
+        x, depth = x + long, max(depth, short)
+    return centres

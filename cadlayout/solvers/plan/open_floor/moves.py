@@ -9,10 +9,10 @@ from cadlayout.search.random import below, shuffle, uniform
 from cadlayout.solvers.plan.open_floor.arrays import MOVED, OUT, Floor, Poses, turn
 from cadlayout.solvers.plan.open_floor.insertion import Insertion, insert
 
-_MOST_NEIGHBOURS = 4
-_MOST_MIRRORED = 10
-_SWAP_SHARE, _RELOCATE_SHARE, _TURN_SHARE = 0.4, 0.3, 0.1
-_STRAY_SHARE = 0.25
+_MOST_NEIGHBOURS = 3
+_MOST_GROUPED = 10
+_SWAP_SHARE, _RELOCATE_SHARE, _TURN_SHARE, _GROUP_TURN_SHARE = 0.4, 0.3, 0.1, 0.08
+_STRAY_SHARE = 0.1
 # Pulls, as shares of a machine's whole weight: one that only breaks ties, and one that packs into a corner.
 _FAINT_PULL, _PACKING_PULL = 1e-4, 10.0
 
@@ -82,7 +82,10 @@ def shove(poses: Poses, picking: Picking, rng: np.ndarray) -> None:
         turn(poses, i)
         poses.status[i] = MOVED
     else:
-        _mirror_group(poses, picking, rng)
+        group = picking.chosen[: _pick_neighbours(poses, picking, 2 + below(rng, _MOST_GROUPED - 1), rng)]
+        if kind > 1 - _GROUP_TURN_SHARE:
+            _transpose(poses, group)
+        _mirror(poses, group, below(rng, 2))
 
 
 @inline_kernel
@@ -105,15 +108,23 @@ def _put_beside(poses: Poses, i: int, j: int, rng: np.ndarray) -> None:
 
 
 @inline_kernel
-def _mirror_group(poses: Poses, picking: Picking, rng: np.ndarray) -> None:
-    count, axis = _pick_neighbours(poses, picking, 2 + below(rng, _MOST_MIRRORED - 1), rng), below(rng, 2)
+def _transpose(poses: Poses, group: np.ndarray) -> None:
+    """Mirror the places of a group in the diagonal through its middle."""
+    offset = 0.0
+    for i in group:
+        offset += (poses.centre[0, i] - poses.centre[1, i]) / len(group)
+    for i in group:
+        poses.centre[0, i], poses.centre[1, i] = poses.centre[1, i] + offset, poses.centre[0, i] - offset
+        turn(poses, i)
+
+
+@inline_kernel
+def _mirror(poses: Poses, group: np.ndarray, axis: int) -> None:
     low, high = np.inf, -np.inf
-    for k in range(count):
-        i = picking.chosen[k]
+    for i in group:
         low = min(low, poses.centre[axis, i] - poses.half[axis, i])
         high = max(high, poses.centre[axis, i] + poses.half[axis, i])
-    for k in range(count):
-        i = picking.chosen[k]
+    for i in group:
         poses.centre[axis, i], poses.status[i] = low + high - poses.centre[axis, i], MOVED
 
 

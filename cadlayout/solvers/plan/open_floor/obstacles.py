@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from cadlayout.geometry.cover import cover
 from cadlayout.model import Machine, Project
 from cadlayout.solvers.plan.open_floor.arrays import NO_GAP
 
@@ -19,9 +20,11 @@ _SLIVER = 1e-6
 class Obstacle:
     shape: BaseGeometry
     gaps: np.ndarray  # from each movable machine
+    is_machine: bool = False
 
     def rectangles(self) -> list[tuple[float, ...]]:
-        return list(_covering(self.shape))
+        """A few will do for a machine. The building needs as many as it has walls and columns."""
+        return list(map(tuple, cover(self.shape)) if self.is_machine else _covering(self.shape))
 
 
 def gaps_from(project: Project, other: Machine, machines: Sequence[Machine]) -> np.ndarray:
@@ -54,7 +57,7 @@ def obstacles(project: Project, machines: Sequence[Machine]) -> list[Obstacle]:
         found.append(Obstacle(shapely.union_all(squares), clearances))
     for other in project.machines:
         if other.placed and other.name not in movable:
-            found.append(Obstacle(other.footprint, gaps_from(project, other, machines)))
+            found.append(Obstacle(other.footprint, gaps_from(project, other, machines), not other.is_dock))
     return [obstacle for obstacle in found if not obstacle.shape.is_empty and obstacle.gaps.max() >= 0]
 
 
