@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from cadlayout.api.commands import aisles, check, line
     from cadlayout.api.graphs import escape_graph
     from cadlayout.api.network_design import NetworkResult, NetworkRoute, design_network
+    from cadlayout.api.plan import plan
     from cadlayout.api.progress import Progress
     from cadlayout.api.result import Result
     from cadlayout.model import (
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
         Port,
         Project,
         Relation,
+        Relocation,
         Route,
         Violation,
     )
@@ -45,6 +47,7 @@ __all__ = [
     "Progress",
     "Project",
     "Relation",
+    "Relocation",
     "Result",
     "Route",
     "Violation",
@@ -54,6 +57,7 @@ __all__ = [
     "escape_graph",
     "line",
     "load",
+    "plan",
 ]
 
 # Names are imported on first use, so that `cadlayout --help` does not wait for numba.
@@ -65,6 +69,7 @@ _HOMES = {
     "design_network": "api.network_design",
     "NetworkResult": "api.network_design",
     "NetworkRoute": "api.network_design",
+    "plan": "api.plan",
     "load": "project.load",
     "Progress": "api.progress",
     "Result": "api.result",

@@ -9,7 +9,7 @@ from numbers import Integral, Real
 from cadlayout.api.ports import with_served_ports
 from cadlayout.api.result import Result
 from cadlayout.checker import inherited_faults, judge
-from cadlayout.model import InputError, Layout, Move, Project, Solution, Violation, suggest
+from cadlayout.model import InputError, Layout, Move, Project, Solution, Verdict, Violation, suggest
 from cadlayout.search.budget import Budget
 from cadlayout.search.kernel import clock
 
@@ -58,9 +58,22 @@ class Run:
         self.budget = replace(budget, started=clock())
         self._inherited = self.squared.layout._inherited
 
-    def answer_for(self, movable: Collection[str]) -> None:
-        """Faults that the drawing has among the other machines become warnings."""
-        self._inherited = inherited_faults(self.squared, movable)
+    def answer_for(self, movable: Collection[str], tolerated: Collection[str] = ()) -> None:
+        """Faults that the drawing has among the other machines, or of a `tolerated` kind, become warnings."""
+        self._inherited = inherited_faults(self.squared, movable, tolerated)
+
+    def verdict(self, layout: Layout, parts: Collection[str]) -> Verdict:
+        return judge(self.squared, self._own(layout), parts)
+
+    def _own(self, layout: Layout) -> Layout:
+        """Only `check` answers for what an earlier run did."""
+        drawn, checks = self.squared.layout, self._command == "check"
+        return replace(
+            layout,
+            _inherited=self._inherited,
+            _earlier_moves=drawn._earlier_moves if checks else (),
+            _made_by=drawn._made_by if checks else self._command,
+        )
 
     def result(self, solution: Solution, parts: Collection[str], baseline: Result | None = None) -> Result:
         """The solution's first layout as a Result, with the valid ones of the others as its alternatives."""
@@ -70,8 +83,8 @@ class Run:
         return replace(best, baseline=baseline, alternatives=tuple(others))
 
     def _judged(self, layout: Layout, solution: Solution, parts: Collection[str], seconds: float) -> Result:
-        layout = replace(layout, _inherited=self._inherited)
-        verdict = judge(self.squared, layout, parts)
+        verdict = self.verdict(layout, parts)
+        layout = replace(self._own(layout), _inherited=verdict.inherited)
         violations = [*solution.failures, *_unexplained(verdict.violations, solution.failures)]
         warnings = [*self._project.warnings, *solution.warnings, *verdict.warnings]
         if self.budget.watch.stop.is_set():

@@ -17,13 +17,13 @@ _PARTS = {"line": check_line, "aisles": check_aisles, "centres": check_centres, 
 
 def judge(project: Project, layout: Layout, parts: Collection[str]) -> Verdict:
     """Check the machines, and the named `parts` of a layout. Both are in the building's own frame."""
-    violations, warnings = [], []
-    for fault in check_machines(project, layout):
-        if any(_same(fault, known) for known in layout._inherited):
-            warnings.append(f"As drawn: {fault.message}")
-        else:
-            violations.append(fault)
-    verdict = Verdict(tuple(violations), warnings=tuple(warnings))
+    faults = check_machines(project, layout)
+    inherited = tuple(fault for fault in faults if any(_same(fault, known) for known in layout._inherited))
+    verdict = Verdict(
+        tuple(fault for fault in faults if fault not in inherited),
+        warnings=tuple(f"As drawn: {fault.message}" for fault in inherited),
+        inherited=inherited,
+    )
     for part, check in _PARTS.items():
         if part in parts:
             verdict += check(project, layout)
@@ -31,10 +31,12 @@ def judge(project: Project, layout: Layout, parts: Collection[str]) -> Verdict:
     return replace(verdict, violations=tuple(dict.fromkeys(verdict.violations)))
 
 
-def inherited_faults(project: Project, movable: Collection[str]) -> tuple[Violation, ...]:
-    """The faults of the drawing that a run cannot mend by moving the `movable` machines."""
+def inherited_faults(
+    project: Project, movable: Collection[str], tolerated: Collection[str] = ()
+) -> tuple[Violation, ...]:
+    """The faults of the drawing that moving the `movable` machines cannot mend, or of a `tolerated` kind."""
     faults = check_machines(project, project.layout)
-    return tuple(fault for fault in faults if not any(name in movable for name in fault.subjects))
+    return tuple(f for f in faults if f.kind in tolerated or not any(name in movable for name in f.subjects))
 
 
 def _same(one: Violation, other: Violation) -> bool:

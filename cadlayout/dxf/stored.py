@@ -64,6 +64,7 @@ def read_stored(drawing: Drawing, one_way: bool = False) -> Stored:
     present = {entity.dxf.handle for entity in entities}
     groups: dict[str, dict[str, None]] = {}
     conveyors, routes, aisles, faults, moved, warnings = [], [], [], [], [], []
+    made_by = ""
     for entity in entities:
         layer = layer_of(entity)
         if layer not in OUR_LAYERS:
@@ -76,6 +77,8 @@ def read_stored(drawing: Drawing, one_way: bool = False) -> Stored:
                 if handles:
                     groups.setdefault(note["machine"], {}).update(dict.fromkeys(handles))
                 moved += [note["machine"]] if note.get("moved") else []
+            elif layer == LABEL_LAYER and "command" in note:
+                made_by = str(note["command"])
             elif layer == LABEL_LAYER and "fault" in note:
                 x, y = entity.dxf.center.vec2 * drawing.scale
                 faults.append(Violation(note["fault"], "", (x, y), tuple(note["machines"])))
@@ -100,7 +103,7 @@ def read_stored(drawing: Drawing, one_way: bool = False) -> Stored:
             ) from error
     return Stored(
         {name: tuple(handles) for name, handles in groups.items()},
-        Layout((), tuple(conveyors), tuple(routes), tuple(aisles), tuple(faults), tuple(moved)),
+        Layout((), tuple(conveyors), tuple(routes), tuple(aisles), tuple(faults), tuple(moved), made_by),
         tuple(warnings),
     )
 

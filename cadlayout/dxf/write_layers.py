@@ -88,6 +88,9 @@ def draw_labels(pen: Pen, outcome: Outcome, groups: Mapping[str, Sequence[str]])
     moved = {move.machine for move in outcome.moves} or set(outcome.layout._earlier_moves)
     costed = moved if outcome.metrics.get("machines_moved") else set()
     named = _visible_texts(pen)
+    if outcome.layout._made_by:
+        on_floor = outcome.project.plant.floor.representative_point().coords[0]
+        attach_note(pen.point(on_floor, LABEL_LAYER), {"command": outcome.layout._made_by})
     for machine in outcome.layout.machines:
         if not machine.placed:
             continue

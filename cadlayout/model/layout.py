@@ -87,6 +87,8 @@ class Layout:
     _inherited: tuple[Violation, ...] = field(default=(), repr=False)
     # In a layout read from a plan's drawing: the machines which that plan moved.
     _earlier_moves: tuple[str, ...] = field(default=(), repr=False)
+    # In a layout read from one of our drawings: the command that made it, which says how it is costed.
+    _made_by: str = field(default="", repr=False)
 
     def machine(self, name: str) -> Machine:
         for machine in self.machines:
@@ -115,4 +117,5 @@ class Layout:
             tuple(aisle._moved(move) for aisle in self.aisles),
             tuple(replace(fault, at=move.point(fault.at)) for fault in self._inherited),
             self._earlier_moves,
+            self._made_by,
         )

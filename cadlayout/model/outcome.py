@@ -21,7 +21,8 @@ class Solution:
 class Verdict:
     """The checker's findings. `terms` add up to the cost; `metrics` are figures that cost nothing.
 
-    `loads` are the most trips on each of the layout's aisles.
+    `loads` are the most trips on each of the layout's aisles. `inherited` are the drawing's own faults
+    that remain, and count as warnings.
     """
 
     violations: tuple[Violation, ...] = ()
@@ -29,6 +30,7 @@ class Verdict:
     metrics: Mapping[str, float] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     loads: tuple[float, ...] = ()
+    inherited: tuple[Violation, ...] = ()
 
     @property
     def cost(self) -> float:
@@ -44,6 +46,7 @@ class Verdict:
             added(self.metrics, other.metrics),
             self.warnings + other.warnings,
             self.loads or other.loads,
+            self.inherited + other.inherited,
         )
 
 

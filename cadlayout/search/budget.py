@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from copy import copy
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
@@ -67,6 +68,19 @@ class Worker:
         self.budget = budget
         self.index = index
         self.rng = stream(budget.seed, index)
+        self._shown = (0.0, 1.0)
+
+    def part(self, begin: float, end: float) -> "Worker":
+        """This worker, limited to the part of its budget between two fractions of the whole."""
+        budget, part = self.budget, copy(self)
+        seconds, iterations = budget.seconds, budget.iterations
+        part.budget = replace(
+            budget,
+            seconds=None if seconds is None else seconds * end,
+            iterations=None if iterations is None else round(iterations * end) - round(iterations * begin),
+        )
+        part._shown = (begin, end)
+        return part
 
     def batches(self, size: int, share: float = 1.0) -> Iterator[tuple[int, float]]:
         """Yield how many iterations to run next, and how much is done (0 to 1), until `share` is spent.
@@ -85,7 +99,7 @@ class Worker:
                 done = max(done, count / budget.iterations)
                 size = min(size, budget.iterations - count)
             if self.index == 0:
-                budget.watch.done = done
+                budget.watch.done = self._shown[0] + done * (self._shown[1] - self._shown[0])
             yield size, min(done, 1.0)
             count += size
             if budget.iterations is None and budget.seconds:

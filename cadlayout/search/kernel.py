@@ -4,6 +4,7 @@ import getpass
 import hashlib
 import inspect
 import os
+import re
 import tempfile
 import threading
 import time
@@ -63,15 +64,17 @@ def _wide(kind: Any) -> Any:
 
 @cache
 def _cache_folder(package: Path) -> Path | None:
-    """A writable folder named after the package's kernels.
+    """A writable folder named after the package's kernels, and those of the packages that they import.
 
     numba notices a change only in a kernel's own file, not in the kernels that it calls.
     """
     digest = hashlib.sha256()
-    for file in sorted({*package.glob("*.py"), *Path(__file__).parent.glob("*.py")}):
-        text = file.read_bytes()
-        if b"kernel\ndef " in text or b"(NamedTuple)" in text:
-            digest.update(text)
+    own = _kernel_sources(package)
+    callees = {name.decode() for text in own for name in re.findall(rb"from cadlayout\.([\w.]+)\.\w+ ", text)}
+    for name in sorted(callees):
+        own += _kernel_sources(Path(__file__).parents[1].joinpath(*name.split(".")))
+    for text in own:
+        digest.update(text)
     for root in (_users_cache, _temporary_cache):
         try:
             folder = root() / f"{package.name}-{digest.hexdigest()[:16]}"
@@ -81,6 +84,11 @@ def _cache_folder(package: Path) -> Path | None:
             continue
         return folder
     return None
+
+
+def _kernel_sources(package: Path) -> list[bytes]:
+    texts = (file.read_bytes() for file in sorted(package.glob("*.py")))
+    return [text for text in texts if b"kernel\ndef " in text or b"(NamedTuple)" in text]
 
 
 def _users_cache() -> Path:

@@ -31,7 +31,7 @@ def solve(project: Project, budget: Budget, method: str, alternatives: int, boun
     else:
         designs = paper.design(network, site.escape, width, budget)
     chosen = _different(network, designs.paths, 1 if site.failures else alternatives)
-    bound = designs.lower_bound if site.is_priced else 0.0
+    bound = (designs.lower_bound if site.is_priced else 0.0) if bounded else None
     return Solution(tuple(with_aisles(layout, site, paths) for paths in chosen), site.failures, bound)
 
 

@@ -28,7 +28,7 @@ _ONE_PATH_CHANCE, _PORT_CHANCE, _AREA_CHANCE, _CLOSE_CHANCE = 0.1, 0.15, 0.3, 0.
 _MOST_AREA_ARCS = 25
 _LEAST_TOLL_SHARE = 0.1
 # A busy aisle is picked more often than a quiet one, and takes longer. Beyond this, some moves are skipped.
-_MOST_WORK = 40.0
+_MOST_WORK = 300.0
 # A first draft that is dearer than the old pieces by more than this share of their cost is not refined.
 _HOPELESS = 0.25
 
@@ -45,6 +45,19 @@ class Search(NamedTuple):
     move: np.ndarray
 
 
+def new_search(problem: Problem, row: int) -> Search:
+    """An empty network, with room for `row` arcs in each path."""
+    edges, ports, count = len(problem.price), len(problem.terminals.first), len(problem.demands.source)
+    paths, old, new = (new_paths(count, row) for _ in range(3))
+    traffic = Traffic(np.zeros(2 * edges, np.int32), np.zeros(edges), *np.zeros((2, ports), np.int64))
+    span, ripped = np.zeros((count, 2), np.int64), np.zeros(count, np.int64)
+    return Search(traffic, paths, (old, new), span, ripped, np.zeros(edges, np.int32), np.zeros(1, np.int32))
+
+
+def new_paths(count: int, row: int) -> Paths:
+    return Paths(np.zeros((count, row), np.int32), np.zeros(count, np.int64), np.zeros((count, 2), np.int64))
+
+
 @kernel
 def lay(problem: Problem, search: Search, router: Router, k: int, anew: bool) -> float:
     """Put demand k on the network, by its cheapest path if `anew`. Gives what that adds to the cost."""
@@ -58,6 +71,26 @@ def lay(problem: Problem, search: Search, router: Router, k: int, anew: bool) ->
     cost = _put(problem, search, router, k, _NEW, 1)
     _splice(search, k)
     return cost
+
+
+@inner_kernel
+def lay_within(
+    problem: Problem, search: Search, router: Router, k: int, toll_share: float, cutoff: float
+) -> float:
+    """As `lay` anew, but gives infinity and changes nothing if no path costs less than `cutoff`."""
+    _cut(search, k, 0, search.paths.size[k])
+    if not _find(problem, search, router, k, toll_share, cutoff):
+        return np.inf
+    cost = _put(problem, search, router, k, _NEW, 1)
+    _splice(search, k)
+    return cost
+
+
+@inner_kernel
+def relay(problem: Problem, search: Search, router: Router, k: int, sign: int) -> float:
+    """Put the path that demand k has on the network (sign 1), or take it off (-1). Gives the change."""
+    _cut(search, k, 0, search.paths.size[k])
+    return _put(problem, search, router, k, _OLD, sign)
 
 
 @kernel

@@ -14,7 +14,7 @@ from shapely.geometry.base import BaseGeometry
 
 from cadlayout.geometry.escape import EscapeGraph, escape_graph
 from cadlayout.geometry.legal import legal_region
-from cadlayout.model import XY, Aisle, Flow, Layout, Machine, Port, Project, Violation
+from cadlayout.model import XY, Aisle, Conveyor, Flow, Layout, Machine, Port, Project, Violation
 from cadlayout.solvers.aisles.given import off_graph, rules_on
 from cadlayout.solvers.aisles.links import joining, round_trip
 from cadlayout.solvers.aisles.network import (
@@ -70,7 +70,7 @@ def survey(project: Project, layout: Layout) -> Site:
     legal = legal_region(project.plant.floor, solids, clearances, settings.width)
     finder = StubFinder(project.plant.floor, solids, legal, settings)
 
-    pairs, visits = _wanted(project, layout)
+    pairs, visits = wanted_terminals(project, layout)
     ties = nx.Graph(pairs.values())
     ties.add_nodes_from(visits)
     stubs: dict[Terminal, list[Stub]] = {}
@@ -106,7 +106,9 @@ def survey(project: Project, layout: Layout) -> Site:
     return Site(network, escape, list(pairs), visited, ports, illegal, failures, is_priced)
 
 
-def _wanted(project: Project, layout: Layout) -> tuple[dict[Flow, tuple[Terminal, Terminal]], list[Terminal]]:
+def wanted_terminals(
+    project: Project, layout: Layout
+) -> tuple[dict[Flow, tuple[Terminal, Terminal]], list[Terminal]]:
     """The ends of each flow that needs a route, and the other places that must be reached."""
     machines = {machine.name: machine for machine in layout.machines}
     conveyed = {(conveyor.source, conveyor.target) for conveyor in layout.conveyors}
@@ -157,11 +159,15 @@ def _solids(project: Project, layout: Layout) -> tuple[list[BaseGeometry], list[
     solids, clearances = [m.footprint for m in standing], [m.clearance for m in standing]
     for conveyor in layout.conveyors if project.line else ():
         assert project.line
-        cells = shapely.buffer(shapely.points(conveyor.cells), project.line.cell / 2, cap_style="square")
-        # Rounding first closes the hairline gaps between neighbouring cells.
-        solids.append(shapely.simplify(shapely.union_all(cells, grid_size=1e-9), 1e-8))
+        solids.append(conveyor_surface(conveyor, project.line.cell))
         clearances.append(0.0)
     return solids, clearances
+
+
+def conveyor_surface(conveyor: Conveyor, cell: float) -> BaseGeometry:
+    cells = shapely.buffer(shapely.points(conveyor.cells), cell / 2, cap_style="square")
+    # Rounding first closes the hairline gaps between neighbouring cells.
+    return shapely.simplify(shapely.union_all(cells, grid_size=1e-9), 1e-8)
 
 
 def _terminal(machine: Machine, role: str) -> Terminal:

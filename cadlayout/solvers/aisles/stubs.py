@@ -67,7 +67,7 @@ class StubFinder:
         if machine.is_dock:
             return self._from_dock(machine)
         body = Scanner(machine.footprint)
-        rays = [(port.point, _squared(port.facing))] if port else _service_rays(machine, body)
+        rays = [(port.point, _squared(port.facing))] if port else service_rays(machine, body)
         return [
             stub for point, facing in rays if (stub := self._along(point, facing, body, machine.clearance))
         ]
@@ -124,7 +124,7 @@ def _squared(facing: XY) -> XY:
     return facing
 
 
-def _service_rays(machine: Machine, body: Scanner) -> list[tuple[XY, XY]]:
+def service_rays(machine: Machine, body: Scanner) -> list[tuple[XY, XY]]:
     x0, y0, x1, y1 = machine.footprint.bounds
     x, y = machine.centre
     rays = []

@@ -1,6 +1,7 @@
 """The tuned method: anneal by ripping up and rerouting, beside a lower bound."""
 
 import math
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -9,10 +10,10 @@ from cadlayout.search.budget import Budget, Worker, run_workers
 from cadlayout.solvers.aisles import steiner
 from cadlayout.solvers.aisles.bound import lower_bound
 from cadlayout.solvers.aisles.network import Designs, Network, Path
-from cadlayout.solvers.aisles.overlaps import find_overlaps
-from cadlayout.solvers.aisles.rerouting import Search, anneal, lay
+from cadlayout.solvers.aisles.overlaps import Overlaps, find_overlaps
+from cadlayout.solvers.aisles.rerouting import anneal, lay, new_search
 from cadlayout.solvers.aisles.routing import new_router, shortest_paths
-from cadlayout.solvers.aisles.traffic import Paths, Problem, Traffic, clear
+from cadlayout.solvers.aisles.traffic import Problem, clear
 
 # A turn costs at least as much as this many widths of aisle, and a metre of overlap this many metres.
 _TURN_IN_WIDTHS = 0.004
@@ -45,8 +46,8 @@ def design(network: Network, budget: Budget, width: float = 0.0, bounded: bool =
     return Designs([paths for _, paths in found], runs[0][1])
 
 
-def shaped(network: Network, width: float) -> Problem:
-    """The problem with the prices that the search goes by."""
+def shaped(network: Network, width: float, overlaps_at: Callable[[float], Overlaps] | None = None) -> Problem:
+    """The problem with the prices that the search goes by. `overlaps_at` a price saves finding them."""
     graph, demands, rules = network.graph, network.demands, network.rules
     aisle_metre = network.price.sum() / (graph.length.sum() or 1.0)
     dearest_metre = aisle_metre + demands.metre_price.sum() or 1.0
@@ -61,7 +62,7 @@ def shaped(network: Network, width: float) -> Problem:
     fine = dearest_metre * (_FINE_FACTOR * graph.length + extent) + demands.turn_price.sum()
     strict = _STRICT_OVERLAP_SHARE * _FINE_FACTOR * dearest_metre
     overlap = strict if rules.restrict_traffic else _OVERLAP_IN_METRES * typical_metre
-    overlaps = find_overlaps(graph.xy, network.ends, width, overlap)
+    overlaps = overlaps_at(overlap) if overlaps_at else find_overlaps(graph.xy, network.ends, width, overlap)
     return Problem(
         graph, network.terminals, demands, rules, overlaps, np.where(rules.fixed, 0.0, network.price), fine
     )
@@ -74,16 +75,7 @@ class Annealer:
         count, edges = len(shortest), len(network.price)
         usual = 4 * max(len(path.arcs) for path in shortest) + 4 * math.isqrt(edges)
         row = min(2 * edges + 1, max(usual, _AFFORDABLE_ARCS // count))
-        paths, old, new = (
-            Paths(np.zeros((count, row), np.int32), np.zeros(count, np.int64), np.zeros((count, 2), np.int64))
-            for _ in range(3)
-        )
-        ports = len(network.terminals.first)
-        traffic = Traffic(np.zeros(2 * edges, np.int32), np.zeros(edges), *np.zeros((2, ports), np.int64))
-        span, ripped = np.zeros((count, 2), np.int64), np.zeros(count, np.int64)
-        self._search = Search(
-            traffic, paths, (old, new), span, ripped, np.zeros(edges, np.int32), np.zeros(1, np.int32)
-        )
+        self._search = new_search(problem, row)
         self._problem, self._router = problem, new_router(network)
         self.cost = 0.0
 

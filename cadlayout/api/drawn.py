@@ -1,0 +1,38 @@
+"""The layout as drawn, completed so that it can be costed."""
+
+from cadlayout.model import Conveyor, Project, Route, Solution
+from cadlayout.search.budget import Budget
+from cadlayout.solvers import aisles
+
+
+def drawn_parts(project: Project) -> set[str]:
+    drawn = project.layout
+    present = {"line": project.line and drawn.conveyors, "aisles": drawn.routes or drawn.aisles}
+    return {part for part, found in present.items() if found}
+
+
+def needs_aisles(project: Project) -> bool:
+    return bool(project.flows or project._places_to_reach)
+
+
+def with_routes(project: Project, budget: Budget) -> Solution:
+    """The drawn layout. Where its aisles lack a route for a flow, all flows are routed over them."""
+    drawn = project.layout
+    ways: tuple[Route | Conveyor, ...] = (*drawn.routes, *drawn.conveyors)
+    unserved = {(flow.source, flow.target) for flow in project.flows} - {(w.source, w.target) for w in ways}
+    unreached = set(project._places_to_reach) - {end for r in drawn.routes for end in (r.source, r.target)}
+    if drawn.aisles and (unserved or unreached):
+        return aisles.route_on_drawn_aisles(project, budget)
+    return Solution((drawn,))
+
+
+def completed(project: Project, budget: Budget, bounded: bool) -> tuple[Solution, set[str]]:
+    """The drawn layout with the best aisles that can be found if it has none, and the parts to judge."""
+    parts = drawn_parts(project)
+    if project.plan.distance == "rectilinear" and "aisles" not in parts:
+        return Solution((project.layout,)), parts | {"centres"}
+    if "aisles" in parts or not needs_aisles(project):
+        return with_routes(project, budget), parts
+    # The bound is for the aisles alone.
+    bounded = bounded and not parts and not project.relations
+    return aisles.solve(project, budget, aisles.METHODS[0], 1, bounded), parts | {"aisles"}

@@ -1,0 +1,55 @@
+"""Layouts to start the search from."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from cadlayout.solvers.plan.board import OUT
+from cadlayout.solvers.plan.problem import Hall
+from cadlayout.solvers.plan.sketch import affinities, sketch
+from cadlayout.solvers.plan.state import State
+from cadlayout.solvers.plan.streets import Streets
+
+# How hard a unit is drawn to its place in the sketch, in the price of an aisle.
+ANCHORING = 0.5
+_TRIES = 6
+_SLIGHT = 1e-3
+
+
+def along_streets(hall: Hall, state: State, streets: Streets, rng: np.ndarray, effort: float) -> State:
+    units, stands = hall.problem.units, state.board.stands
+    centres = sketch(hall, streets, rng, effort)
+    stands["x"], stands["y"] = centres.T
+    state.stand_at_home(np.where(units["is_fixed"], units["first_pose"], OUT))
+    state.reserve(streets.edges(hall, centres[units["is_fixed"] == 0]))
+    return _completed(hall, state)
+
+
+def as_drawn(hall: Hall, empty: Callable[[], State]) -> State:
+    """Units that may not stay, or that no aisle reaches where they are, get new places."""
+    units = hall.problem.units
+    poses = np.where(units["first_free"] > units["first_pose"], units["first_pose"], OUT)
+    while True:
+        state = empty()
+        cut_off = state.stand_at_home(poses)
+        blame = np.bincount(cut_off.ravel(), minlength=len(units)) * (units["is_fixed"] == 0)
+        if not blame.any():
+            break
+        share = blame / np.maximum(1, units["tie_end"] - units["first_tie"])
+        poses[share == share.max()] = OUT
+    for unit in np.flatnonzero(poses == OUT):
+        x, y = (hall.units[unit].bounds.reshape(2, 2).mean(axis=0) - hall.grid.origin) / hall.grid.cell
+        state.board.stands["x"][unit] = np.clip(x, 0, hall.grid.columns)
+        state.board.stands["y"][unit] = np.clip(y, 0, hall.grid.rows)
+    return _completed(hall, state, _SLIGHT)
+
+
+def _completed(hall: Hall, state: State, anchoring: float | None = None) -> State:
+    """Add the missing units, always the one most strongly tied to those that are there."""
+    ties, is_due = affinities(hall), state.board.stands["pose"] == OUT
+    pull = _SLIGHT * (ties @ (_SLIGHT + ~is_due))
+    while is_due.any():
+        unit = int(np.where(is_due, pull, -1).argmax())
+        any(state.add(unit, attempt / _TRIES, anchoring or ANCHORING) for attempt in range(_TRIES))
+        pull, is_due[unit] = pull + ties[[unit]].toarray()[0], False
+    return state
