@@ -67,9 +67,10 @@ def solve(project: Project, budget: Budget, alternatives: int, start: Start, ref
 def _placed(project: Project, budget: Budget, wanted: int, start: Start, referee: Referee) -> list[Finalist]:
     """If a first attempt fails or gains nothing, a second one starts from the drawing or a finer lattice."""
     to_beat = (0, 0, referee(start.layout).cost if start.layout else float("inf"))
-    from_drawn, finalists = project.plan._limits_moves, []
+    from_drawn = project.plan._limits_moves
+    finalists: list[Finalist] = []
     for attempt, share in enumerate((_FIRST_SEARCH_SHARE, _SECOND_SEARCH_SHARE)):
-        hall = survey(project, start.misplaced, from_drawn, 1 + attempt)
+        hall = survey(project, start.misplaced, from_drawn, is_tight=attempt > 0)
         drafts = different(
             hall, search(hall, budget.share(share), from_drawn, wanted), wanted + _SPARE_FINALISTS
         )

@@ -14,11 +14,11 @@ from cadlayout.solvers.plan.state import Draft, State, aisle_problem, priced
 from cadlayout.solvers.plan.streets import draw_streets
 
 # Temperatures, in the cost of a mean unit.
-HOT, WARM, COLD = 0.15, 0.06, 0.01
+_HOT, _WARM, _COLD = 0.15, 0.06, 0.01
 # The share of a run for which its streets are kept free.
-STREET_TIME = 0.5
-AISLE_MOVES = 0.2
-TRIAL_SHARE, TRIAL_MOVES_PER_UNIT, _MOST_TRIALS = 0.55, 100, 12
+_STREET_TIME = 0.5
+_AISLE_MOVES = 0.2
+_TRIAL_SHARE, _TRIAL_MOVES_PER_UNIT, _MOST_TRIALS = 0.55, 100, 12
 _MOVES_PER_UNIT, _LEAST_MOVES, _MOST_MOVES = 600, 3000, 60_000
 # A rough speed, which only decides how a time limit is divided.
 _MOVES_PER_SECOND, _AT_UNITS = 1500, 15
@@ -34,9 +34,9 @@ def search(hall: Hall, budget: Budget, from_drawn: bool, wanted: int) -> list[Dr
         math.inf if budget.iterations is None else budget.iterations,
         math.inf if seconds is None else speed * seconds,
     )
-    trials = int(np.clip(TRIAL_SHARE * moves / (TRIAL_MOVES_PER_UNIT * movable), 1, _MOST_TRIALS))
+    trials = int(np.clip(_TRIAL_SHARE * moves / (_TRIAL_MOVES_PER_UNIT * movable), 1, _MOST_TRIALS))
     trials = max(trials, math.ceil((wanted + (wanted > 1)) / budget.workers))
-    effort = min(1.0, 10 * moves / trials / (TRIAL_MOVES_PER_UNIT * movable))
+    effort = min(1.0, 10 * moves / trials / (_TRIAL_MOVES_PER_UNIT * movable))
     network = aisle_problem(hall)
     work = partial(_work, hall, network, priced(hall, network), from_drawn, trials, effort)
     found = run_workers(work, budget, "Placing machines")
@@ -53,7 +53,7 @@ def _work(
     worker: Worker,
 ) -> list[Draft]:
     budget, empty = worker.budget, partial(State, hall, network, aisles, worker.rng)
-    share = 1.0 if trials == 1 else TRIAL_SHARE / trials
+    share = 1.0 if trials == 1 else _TRIAL_SHARE / trials
     drafts: list[Draft] = []
     for trial in range(trials):
         if from_drawn:
@@ -61,13 +61,13 @@ def _work(
         else:
             streets = draw_streets(hall, trial * budget.workers + worker.index, budget.seed)
             state = along_streets(hall, empty(), streets, worker.rng, effort)
-        drafts.append(_anneal(state, worker, trial * share, (trial + 1) * share, HOT))
+        drafts.append(_anneal(state, worker, trial * share, (trial + 1) * share, _HOT))
         if drafts[-1] is min(drafts, key=lambda draft: draft.rank):
             leader, leading = state, trial
         if budget.spent:
             break
     if trials > 1:
-        last = _anneal(leader, worker, TRIAL_SHARE, 1.0, WARM)
+        last = _anneal(leader, worker, _TRIAL_SHARE, 1.0, _WARM)
         drafts[leading] = min(drafts[leading], last, key=lambda draft: draft.rank)
     return drafts
 
@@ -78,12 +78,12 @@ def _anneal(state: State, worker: Worker, begin: float, end: float, hot: float) 
     movable = np.count_nonzero(state.problem.units["is_fixed"] == 0)
     for moves, done in worker.part(begin, end).batches(_BATCH):
         # Streets may be what leaves no room for a unit.
-        if has_streets and done > STREET_TIME / (1 + 2 * bool(best.absent)):
+        if has_streets and done > _STREET_TIME / (1 + 2 * bool(best.absent)):
             state.reserve(np.zeros_like(state.board.is_fixed))
             has_streets = False
-        temperature = best.cost / movable * hot * (COLD / hot) ** done
+        temperature = best.cost / movable * hot * (_COLD / hot) ** done
         state.move_units(moves, temperature)
-        state.move_aisles(math.ceil(moves * AISLE_MOVES), temperature / 4)
+        state.move_aisles(math.ceil(moves * _AISLE_MOVES), temperature / 4)
         if (state.absent, state.cost) < best.rank:
             best = state.draft()
     return best

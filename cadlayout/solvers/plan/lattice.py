@@ -24,8 +24,8 @@ from cadlayout.solvers.plan.units import Unit
 Solids = Sequence[tuple[BaseGeometry, float]]
 
 _CELLS_ACROSS_MACHINE = 7
-_MOST_CELLS_PER_HALF_WIDTH = 4
-_MOST_NODES = 450_000
+_MOST_CELLS_PER_HALF_WIDTH, _MOST_TIGHT_CELLS = 4, 10
+_MOST_NODES, _FEW_NODES = 450_000, 60_000
 _MOST_RASTER_CELLS, _MOST_FINENESS = 1_200_000, 8
 _HAIR = 1e-5
 
@@ -39,15 +39,28 @@ class Passages:
     finder: StubFinder
 
 
-def choose_grid(project: Project, units: list[Unit], refinement: int) -> Grid:
-    """Cells that divide half an aisle, fine enough for the machines and coarse enough for the hall."""
+def choose_grid(project: Project, units: list[Unit], is_tight: bool) -> Grid:
+    """Cells that divide half an aisle, fine enough for the machines and coarse enough for the hall.
+
+    In a hall that `is_tight` they are finer, and of the size that wastes the least beside the machines.
+    """
     floor, half = project.plant.floor, project.aisles.width / 2
-    sides = [np.ptp(unit.bounds.reshape(2, 2), axis=0).min() for unit in units if not unit.is_fixed]
-    least = math.sqrt(floor.envelope.area / _MOST_NODES)
-    cell = max(float(np.median(sides or [half])) / _CELLS_ACROSS_MACHINE, least)
+    moving = [unit for unit in units if not unit.is_fixed]
+    sides = np.array([np.ptp(unit.bounds.reshape(2, 2), axis=0) for unit in moving])
+    least, cheap = (math.sqrt(floor.envelope.area / nodes) for nodes in (_MOST_NODES, _FEW_NODES))
+    cell = max(float(np.median(sides.min(axis=1))) / _CELLS_ACROSS_MACHINE, least, min(cheap, half / 2))
     if half >= max(cell / 2, least):
-        cell = half / min(round(half / cell) or 1, _MOST_CELLS_PER_HALF_WIDTH, int(half / least))
-    cell /= refinement if cell / refinement >= least else 1
+        parts = min(round(half / cell) or 1, _MOST_CELLS_PER_HALF_WIDTH, int(half / least))
+        if is_tight:
+            gaps = np.array([[max(gap for _, gap in unit.solids)] for unit in moving])
+            lengths = np.r_[(sides + gaps).ravel(), (sides + 2 * gaps).ravel()]
+            most = max(min(int(half / cheap), _MOST_TIGHT_CELLS), min(2 * parts, int(half / least)))
+            parts = min(
+                range(parts, most + 1), key=lambda n: np.mean((_HAIR - lengths) % (half / n)).round(6)
+            )
+        cell = half / parts
+    elif is_tight:
+        cell = max(cell / 2, least)
     corner = list(best_corner(floor, cell))
     for aisle in sorted(project.plant.aisles, key=lambda aisle: math.dist(aisle.start, aisle.end)):
         across = int(np.abs(np.subtract(aisle.end, aisle.start)).argmin())

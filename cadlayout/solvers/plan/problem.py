@@ -85,10 +85,10 @@ class Hall:
         return self.poses[pose].move.then(Move(shift=(x, y)))
 
 
-def survey(project: Project, misplaced: frozenset[str], from_drawn: bool, refinement: int = 1) -> Hall:
+def survey(project: Project, misplaced: frozenset[str], from_drawn: bool, is_tight: bool = False) -> Hall:
     """With `from_drawn`, movable units may also stay exactly where they are."""
     units = find_units(project, misplaced)
-    grid = lattice.choose_grid(project, units, refinement)
+    grid = lattice.choose_grid(project, units, is_tight)
     rules = lattice.rules_of(project, grid)
     moving = {name for unit in units if not unit.is_fixed for name in unit.names}
     solids = [(m.footprint, m.clearance) for m in project.machines if m.name not in moving and not m.is_dock]

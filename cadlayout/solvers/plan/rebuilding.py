@@ -12,9 +12,14 @@ from cadlayout.solvers.plan.changes import Journal, Roads, close_log, lift, rout
 from cadlayout.solvers.plan.estimate import Estimator, find_place
 from cadlayout.solvers.plan.problem import Problem
 
-# The places in `Mover.odds`.
-SINGLE, EJECT, CLEAR, AVOID, NOISE, OWED, MORE, ANCHOR = range(8)
-ODDS = np.array([0.15, 0.5, 0.15, 0.4, 0.5, 0.5, 0.55, 0.0])
+# A move ruins one unit, or a unit and those near one of its partners, or else a unit and its neighbours.
+_SINGLE_CHANCE, _EJECT_CHANCE, _ONE_MORE_CHANCE = 0.15, 0.5, 0.55
+_CLEAR_CHANCE, _AVOID_CHANCE, _STAY_CHANCE = 0.15, 0.4, 0.1
+_MOST_NOISE, _MOST_TOLL_DISCOUNT = 0.5, 0.6
+# Demands that are still to be laid are expected to cost at least this share of what they did.
+_OWED_SHARE = 0.5
+# A unit that needs no aisle is drawn this slightly to where it stood.
+_IDLE_ANCHORING = 0.01
 MOST_RUINED = 12
 _ABSENT_CHANCE, _HOMECOMING_CHANCE = 0.7, 0.4
 # A true route may cost this many times the estimate for its whole unit, and this many cells of aisle more.
@@ -28,7 +33,6 @@ class Mover(NamedTuple):
     ruined: np.ndarray
     before: np.ndarray  # [place in ruined]: pose, column, row
     fines: np.ndarray
-    odds: np.ndarray
 
 
 @kernel
@@ -62,7 +66,7 @@ def rebuild(
                 allowed += mover.fines[unit]
             else:
                 stand(problem, board, roads, journal, unit, -1)
-        if newcomer == OUT and uniform(rng) < mover.odds[CLEAR]:
+        if newcomer == OUT and uniform(rng) < _CLEAR_CHANCE:
             _clear_ground(problem, board, roads, journal, rng, mover.ruined[below(rng, count)])
         kept = _recreate(problem, board, roads, journal, work, mover, rng, count, allowed, newcomer != OUT)
         if kept:
@@ -93,7 +97,7 @@ def stand_all(problem: Problem, board: Board, roads: Roads, journal: Journal, po
 @inline_kernel
 def _choose(problem: Problem, board: Board, mover: Mover, rng: np.ndarray, moved: int) -> int:
     """Fill `mover.ruined`, in the order in which to put them back. Gives their number."""
-    units, odds = len(problem.units), mover.odds
+    units = len(problem.units)
     first = _pick(problem, board, rng, OUT) if uniform(rng) < _ABSENT_CHANCE else OUT
     while first == OUT:
         first = below(rng, units)
@@ -101,7 +105,7 @@ def _choose(problem: Problem, board: Board, mover: Mover, rng: np.ndarray, moved
         first = first if own.pose_end - own.first_pose > 1 or not own.is_fixed else OUT
     mover.ruined[0], count, kind, own = first, 1, uniform(rng), problem.units[first]
     is_absent, centre = board.stands[first].pose == OUT, first
-    ejects = is_absent or kind > 1 - odds[EJECT]
+    ejects = is_absent or kind > 1 - _EJECT_CHANCE
     if ejects:
         ties, bonds = own.tie_end - own.first_tie, own.bond_end - own.first_bond
         # Ties are sorted by weight. One choice more stands for any unit.
@@ -114,11 +118,11 @@ def _choose(problem: Problem, board: Board, mover: Mover, rng: np.ndarray, moved
                 if choice < ties + bonds
                 else below(rng, units)
             )
-    if kind > odds[SINGLE]:
+    if kind > _SINGLE_CHANCE:
         size = 1.5 * math.sqrt(own.area)
         x = board.stands[centre].x + size * (2 * uniform(rng) - 1)
         y = board.stands[centre].y + size * (2 * uniform(rng) - 1)
-        while count == 1 or (count < MOST_RUINED - 1 and uniform(rng) < odds[MORE]):
+        while count == 1 or (count < MOST_RUINED - 1 and uniform(rng) < _ONE_MORE_CHANCE):
             mover.ruined[count] = _nearest(problem, board, mover.ruined[:count], x, y)
             if mover.ruined[count] == OUT:
                 break
@@ -198,16 +202,21 @@ def _recreate(
     is_building: bool,
 ) -> bool:
     """Place and route the ruined units. Gives up as soon as the change is unlikely to be `allowed`."""
-    tally, query, sizes, odds = journal.tally[0], work.query[0], problem.sizes[0], mover.odds
-    toll_share = 1 - 0.6 * uniform(rng)
+    tally, query, sizes = journal.tally[0], work.query[0], problem.sizes[0]
+    toll_share = 1 - _MOST_TOLL_DISCOUNT * uniform(rng)
     if not is_building:
-        query.noise = odds[NOISE] * uniform(rng)
+        query.noise = _MOST_NOISE * uniform(rng)
     for i, unit in enumerate(mover.ruined[:count]):
         own, place, own_share = problem.units[unit], board.stands[unit], 0.0
         if not is_building:
-            query.anchoring = odds[ANCHOR] if own.terminal_end > own.first_terminal else 0.01
-        query.avoid = mover.before[0, 0] if i == 0 and uniform(rng) < odds[AVOID] + (count == 1) / 3 else OUT
+            query.anchoring = 0.0 if own.terminal_end > own.first_terminal else _IDLE_ANCHORING
+        query.avoid = (
+            mover.before[0, 0] if i == 0 and uniform(rng) < _AVOID_CHANCE + (count == 1) / 3 else OUT
+        )
         query.may_move = not own.is_fixed and tally.moves + own.moves <= sizes.most_moves
+        # The estimate would never look as far as a home that is away from all aisles.
+        if own.first_free > own.first_pose and not is_building and uniform(rng) < _STAY_CHANCE:
+            query.may_move = False
         for tie in problem.ties[own.first_tie : own.tie_end]:
             own_share += journal.entries[tie.demand].saved
         find_place(
@@ -216,7 +225,7 @@ def _recreate(
             work,
             rng,
             unit,
-            allowed - tally.change - odds[OWED] * max(0.0, tally.owed - own_share),
+            allowed - tally.change - _OWED_SHARE * max(0.0, tally.owed - own_share),
         )
         if query.pose == OUT:
             allowed -= mover.fines[unit]
@@ -229,7 +238,7 @@ def _recreate(
         for tie in problem.ties[own.first_tie : own.tie_end]:
             entry = journal.entries[tie.demand]
             if board.stands[tie.other].pose != OUT and not entry.is_laid:
-                cutoff = allowed - tally.change - odds[OWED] * (tally.owed - entry.saved)
+                cutoff = allowed - tally.change - _OWED_SHARE * (tally.owed - entry.saved)
                 if not route(roads, journal, tie.demand, toll_share, min(cutoff, likely)):
                     return False
     for k in journal.log[: tally.logged]:

@@ -57,7 +57,7 @@ def sketch(hall: Hall, streets: Streets, rng: np.ndarray, effort: float) -> np.n
         order = np.lexsort(
             [key.ravel() for key in (remoteness, ~allowed[units["room"][unit] - 1], holder >= 0)]
         )
-        row, column = divmod(order[0], holder.shape[1])
+        row, column = divmod(order[0], len(centres[0]))
         holder[row, column], plot[unit], xy[unit] = unit, (column, row), (fronts[0][column], fronts[1][row])
 
     state = _Sketch(
@@ -80,7 +80,9 @@ def sketch(hall: Hall, streets: Streets, rng: np.ndarray, effort: float) -> np.n
     return xy[:-1]
 
 
-def _plots(hall: Hall, streets: Streets, wanted: int) -> tuple[list[np.ndarray], tuple, np.ndarray]:
+def _plots(
+    hall: Hall, streets: Streets, wanted: int
+) -> tuple[list[np.ndarray], tuple[np.ndarray, np.ndarray], np.ndarray]:
     """The plots' centres and fronts on each axis, and which plots each table of `room` allows.
 
     Where there are too few, there are more streets, and then smaller plots.
@@ -100,7 +102,7 @@ def _plots(hall: Hall, streets: Streets, wanted: int) -> tuple[list[np.ndarray],
                 is_used = np.expand_dims((-count // 2 < street) & (street <= count // 2), axis)
         allowed = _free_plots(hall, *borders) & is_used
         if allowed[0].sum() >= wanted or shrink < _LEAST_SHRINK:
-            return centres, tuple(fronts), allowed
+            return centres, (fronts[0], fronts[1]), allowed
         count, shrink = (count + 1, shrink) if not is_used.all() else (count, shrink * _SHRINK)
 
 

@@ -11,7 +11,7 @@ from cadlayout.solvers.plan.state import State
 from cadlayout.solvers.plan.streets import Streets
 
 # How hard a unit is drawn to its place in the sketch, in the price of an aisle.
-ANCHORING = 0.5
+_ANCHORING = 0.5
 _TRIES = 6
 _SLIGHT = 1e-3
 
@@ -44,12 +44,12 @@ def as_drawn(hall: Hall, empty: Callable[[], State]) -> State:
     return _completed(hall, state, _SLIGHT)
 
 
-def _completed(hall: Hall, state: State, anchoring: float | None = None) -> State:
+def _completed(hall: Hall, state: State, anchoring: float = _ANCHORING) -> State:
     """Add the missing units, always the one most strongly tied to those that are there."""
     ties, is_due = affinities(hall), state.board.stands["pose"] == OUT
     pull = _SLIGHT * (ties @ (_SLIGHT + ~is_due))
     while is_due.any():
         unit = int(np.where(is_due, pull, -1).argmax())
-        any(state.add(unit, attempt / _TRIES, anchoring or ANCHORING) for attempt in range(_TRIES))
+        any(state.add(unit, attempt / _TRIES, anchoring) for attempt in range(_TRIES))
         pull, is_due[unit] = pull + ties[[unit]].toarray()[0], False
     return state

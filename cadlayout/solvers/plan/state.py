@@ -16,10 +16,10 @@ from cadlayout.solvers.plan.board import NODE, OUT, STAND, Board
 from cadlayout.solvers.plan.changes import ENTRY, TALLY, Journal, Roads
 from cadlayout.solvers.plan.estimate import new_estimator
 from cadlayout.solvers.plan.problem import Hall
-from cadlayout.solvers.plan.rebuilding import MOST_RUINED, ODDS, Mover, rebuild, stand_all
+from cadlayout.solvers.plan.rebuilding import MOST_RUINED, Mover, rebuild, stand_all
 
 # To keep aisles straight, a turn costs at least as much as driving and building this many widths.
-TURN_DRIVEN, TURN_BUILT = 0.3, 0.1
+_TURN_DRIVEN, _TURN_BUILT = 0.3, 0.1
 _LONGEST_PATH_IN_SIDES = 3
 # In estimates, a street's price is shared among this many flows.
 _STREET_SHARERS = 4
@@ -51,7 +51,7 @@ def priced(hall: Hall, network: Network) -> traffic.Problem:
     width, edge_price = hall.project.aisles.width, hall.problem.sizes["edge_price"][0]
     problem = shaped(network, width, partial(lattice.overlaps_of, hall.grid, width))
     demands = problem.demands
-    looks = width * (TURN_DRIVEN * demands.metre_price + TURN_BUILT * edge_price / hall.grid.cell)
+    looks = width * (_TURN_DRIVEN * demands.metre_price + _TURN_BUILT * edge_price / hall.grid.cell)
     is_open = hall.is_open[network.ends].all(axis=1)
     return problem._replace(
         demands=demands._replace(turn_price=np.maximum(demands.turn_price, looks)),
@@ -82,7 +82,7 @@ class State:
         self.journal = Journal(np.zeros(1, TALLY), entries, log, new_paths(len(entries), row))
         self._work = new_estimator(problem, terminals.node, terminals.length, aisles.demands.metre_price)
         ruined, before = np.zeros(MOST_RUINED, np.int64), np.zeros((MOST_RUINED, 3), np.int64)
-        self._mover = Mover(ruined, before, _fines(hall, aisles), ODDS)
+        self._mover = Mover(ruined, before, _fines(hall, aisles))
         self.problem, self.roads, self._rng, self.cost = problem, roads, rng, 0.0
 
     @property

@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 
+from cadlayout.geometry.legal import legal_region
 from cadlayout.model import Layout, Project, Solution
 from cadlayout.search.budget import Budget
 from cadlayout.solvers import line
-from cadlayout.solvers.aisles.site import survey
+from cadlayout.solvers.aisles.stubs import StubFinder
 from cadlayout.solvers.plan.poses import free_rays
 from cadlayout.solvers.plan.units import find_units
 
@@ -50,6 +51,20 @@ def _blocked_ports(project: Project) -> int:
     assert project.line
     names, cell = set(project.line.machines), project.line.cell
     if is_anchored(project):
-        return sum(bool(names.intersection(f.subjects)) for f in survey(project, project.layout).failures)
+        return _cut_off(pinned(project, project))
     unit = next(unit for unit in find_units(project, frozenset()) if names.intersection(unit.names))
     return sum(not free_rays(unit, end, cell, project.aisles.width / 2 / cell) for end in unit.terminals)
+
+
+def _cut_off(project: Project) -> int:
+    """How many ports that stand still cannot be reached from the largest stretch of free floor."""
+    units = [unit for unit in find_units(project, frozenset()) if unit.is_fixed]
+    solids = [(m.footprint, m.clearance) for m in project.machines if m.placed and not m.is_dock]
+    bodies, gaps = zip(*solids, *((belt, 0.0) for unit in units for belt in unit.belts), strict=True)
+    floor = project.plant.floor
+    finder = StubFinder(
+        floor, bodies, legal_region(floor, bodies, gaps, project.aisles.width), project.aisles
+    )
+    main = max(range(len(finder.parts)), key=lambda part: finder.parts[part].area, default=0)
+    ends = [terminal for unit in units for terminal in unit.terminals]
+    return sum(not finder.shortlist(finder.stubs(end.machine, end.port), main) for end in ends)

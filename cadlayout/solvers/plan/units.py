@@ -54,7 +54,8 @@ def find_units(project: Project, misplaced: frozenset[str]) -> list[Unit]:
     named = movable | {terminal.machine.name for terminal in trips}
     named |= {name for relation in project.relations for name in (relation.first, relation.second)}
     in_line = project.line.machines if project.line else ()
-    groups = [(machine,) for machine in project.machines if machine.name in named.difference(in_line)]
+    alone = named.difference(in_line)
+    groups: list[tuple[Machine, ...]] = [(machine,) for machine in project.machines if machine.name in alone]
     groups += [tuple(map(layout.machine, in_line))] if in_line else []
 
     units = []
