@@ -32,7 +32,8 @@ class Machine:
     """A machine where it stands, in metres. With a Point for its footprint it is a dock.
 
     `placed` is false for a machine that has a shape but no position in the hall yet. `rotation` is in
-    degrees, anticlockwise. `zone` names the zone of the plant that it must stand in.
+    degrees, anticlockwise. `zone` names the zone of the plant that it must stand in. A line may use the
+    mirror image of a machine that `may_mirror`.
     """
 
     name: str
@@ -45,6 +46,7 @@ class Machine:
     rotation: float = 0.0
     placed: bool = True
     zone: str | None = None
+    may_mirror: bool = False
     # What the machine was drawn with, which only the DXF package looks into, and its move since.
     _source: object = field(default=None, repr=False, compare=False)
     _move: Move = field(default=Move(), repr=False, compare=False)

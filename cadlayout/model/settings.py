@@ -9,6 +9,7 @@ from cadlayout.model.units import METRES, quantity
 
 # ASR A1.8, in metres: the margin on each side, that between oncoming vehicles, and more for pedestrians.
 _SIDE_MARGIN, _PASSING_MARGIN, _PEDESTRIAN_MARGIN = 0.5, 0.4, 0.5
+_ROUNDING = 1e-9
 
 
 def _metres(value: object) -> object:
@@ -61,11 +62,21 @@ class AisleSettings(AisleRules):
     must_reach: tuple[str, ...] = ()
 
 
+Count = Annotated[int, Field(ge=1)]
+
+
 class LineSettings(Settings):
-    """The `[line]` table of a project file."""
+    """A `[line]` table of a project file.
+
+    A buffer is a size or a range (least, most): of cells, or with `pitch`, of parts that far apart.
+    `straight` is the fewest cells between two bends.
+    """
 
     machines: Annotated[tuple[str, ...], Field(min_length=1)]
-    buffers: tuple[Annotated[int, Field(ge=1)], ...] = ()
+    buffers: tuple[Count | tuple[Count, Count], ...] = ()
+    pitch: Annotated[Coordinate, Field(gt=0)] | None = None
+    straight: Annotated[int, Field(ge=0)] = 0
+    walkway: Length = 0.0
     cell: Annotated[Coordinate, Field(gt=0)] = 0.5
     start: Position | None = None
     end: Position | None = None
@@ -82,7 +93,20 @@ class LineSettings(Settings):
         for name in self.machines:
             if self.machines.count(name) > 1:
                 raise ValueError(f'"{name}" is in the line twice; name each machine once')
+        for size in self.buffers:
+            if isinstance(size, tuple) and size[0] > size[1]:
+                raise ValueError(f"the buffer range {list(size)} runs backwards; give the least size first")
         return self
+
+    @property
+    def _cell_ranges(self) -> list[tuple[int, int]]:
+        """The fewest and the most cells of each buffer."""
+        per_part = (self.pitch or self.cell) / self.cell
+        ranges = (size if isinstance(size, tuple) else (size, size) for size in self.buffers)
+        return [
+            (max(1, math.ceil(least * per_part - _ROUNDING)), max(1, math.ceil(most * per_part - _ROUNDING)))
+            for least, most in ranges
+        ]
 
 
 class PlanSettings(Settings):
