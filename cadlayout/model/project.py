@@ -10,7 +10,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from cadlayout.model.errors import InputError, suggest
-from cadlayout.model.layout import Aisle, Layout
+from cadlayout.model.layout import Aisle, Conveyor, Layout
 from cadlayout.model.machine import Machine
 from cadlayout.model.settings import AisleSettings, LineSettings, PlanSettings
 from cadlayout.model.transform import Move
@@ -91,14 +91,17 @@ class Relation:
 
 @dataclass(frozen=True)
 class Project:
-    """All that a command needs. Flows between the same two machines are added up."""
+    """All that a command needs. Flows between the same two machines are added up.
+
+    `line` is one transfer line, or several.
+    """
 
     plant: Plant
     machines: Sequence[Machine] = ()
     flows: Sequence[Flow] = ()
     _: KW_ONLY
     aisles: AisleSettings = field(default_factory=AisleSettings)
-    line: LineSettings | None = None
+    line: LineSettings | Sequence[LineSettings] | None = None
     plan: PlanSettings = field(default_factory=PlanSettings)
     relations: Sequence[Relation] = ()
     warnings: Sequence[str] = ()
@@ -111,12 +114,19 @@ class Project:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "machines", tuple(self.machines))
+        if isinstance(self.line, Sequence):
+            object.__setattr__(self, "line", tuple(self.line))
+        if not all(isinstance(line, LineSettings) for line in self._lines):
+            raise InputError(f"line is {self.line!r}. Give a LineSettings, or a list of them.")
+        for name, count in Counter(self._line_machines).items():
+            if count > 1:
+                raise InputError(f'"{name}" is in {count} lines. A machine may be in one line only.')
         names = Counter(machine.name for machine in self.machines)
         for name, count in names.items():
             if count > 1:
                 raise InputError(f'{count} machines are named "{name}". Give each a name of its own.')
         users = [("A flow", name) for flow in self.flows for name in (flow.source, flow.target)]
-        users += [("The line", name) for name in (self.line.machines if self.line else ())]
+        users += [("A line" if self._lines[1:] else "The line", name) for name in self._line_machines]
         users += [("A relation", name) for pair in self.relations for name in (pair.first, pair.second)]
         users += [("must_reach", name) for name in self.aisles.must_reach]
         for user, name in users:
@@ -136,11 +146,31 @@ class Project:
         return replace(self._drawn, machines=tuple(self.machines))
 
     @property
+    def _lines(self) -> tuple[LineSettings, ...]:
+        if self.line is None:
+            return ()
+        return tuple(self.line) if isinstance(self.line, Sequence) else (self.line,)
+
+    @property
+    def _line_machines(self) -> tuple[str, ...]:
+        return tuple(name for line in self._lines for name in line.machines)
+
+    def _line_of(self, conveyor: Conveyor) -> LineSettings | None:
+        """The line that has the conveyor's source, or else its target."""
+        ends = (conveyor.source, conveyor.target)
+        return next((line for name in ends for line in self._lines if name in line.machines), None)
+
+    def _width_of(self, conveyor: Conveyor) -> float:
+        """The side of its cells. A conveyor of no line is taken to be like the first line's."""
+        line = self._line_of(conveyor) or next(iter(self._lines), None)
+        return float(line.cell if line else LineSettings.model_fields["cell"].default)
+
+    @property
     def _movable(self) -> frozenset[str]:
         """The machines that `plan` places: those not in the hall yet, and those with a reason to move."""
         named = {name for flow in self.flows for name in (flow.source, flow.target)}
         named.update(name for pair in self.relations for name in (pair.first, pair.second))
-        named.update(self.line.machines if self.line else ())
+        named.update(self._line_machines)
         return frozenset(
             machine.name
             for machine in self.machines
@@ -152,15 +182,13 @@ class Project:
     def _places_to_reach(self) -> tuple[str, ...]:
         """What gets an aisle with or without a flow: `must_reach`, and what a relation draws near."""
         related = (name for pair in self.relations if pair.weight for name in (pair.first, pair.second))
-        in_line = self.line.machines if self.line else ()
+        in_line = self._line_machines
         return tuple(dict.fromkeys((*self.aisles.must_reach, *(n for n in related if n not in in_line))))
 
     def _moved(self, move: Move) -> "Project":
         layout = self.layout._moved(move)
-        line = self.line
-        if line:
-            ends = {"start": line.start and move.point(line.start), "end": line.end and move.point(line.end)}
-            line = line.model_copy(update=ends)
+        lines = tuple(line._moved(move) for line in self._lines)
+        line = lines[0] if isinstance(self.line, LineSettings) else lines or self.line
         return replace(
             self, plant=self.plant._moved(move), machines=layout.machines, line=line, _drawn=layout
         )

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
+from cadlayout.model.transform import Move
 from cadlayout.model.units import METRES, quantity
 
 # ASR A1.8, in metres: the margin on each side, that between oncoming vehicles, and more for pedestrians.
@@ -107,6 +108,10 @@ class LineSettings(Settings):
             (max(1, math.ceil(least * per_part - _ROUNDING)), max(1, math.ceil(most * per_part - _ROUNDING)))
             for least, most in ranges
         ]
+
+    def _moved(self, move: Move) -> Self:
+        ends = {"start": self.start and move.point(self.start), "end": self.end and move.point(self.end)}
+        return self.model_copy(update=ends)
 
 
 class PlanSettings(Settings):
