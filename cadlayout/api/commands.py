@@ -1,5 +1,7 @@
 """The commands, as functions."""
 
+from functools import partial
+
 from cadlayout.api.drawn import completed, drawn_parts, needs_aisles, with_routes
 from cadlayout.api.progress import Listener, watched
 from cadlayout.api.result import Result
@@ -57,9 +59,11 @@ def line(
     run = Run("line", project, new_budget(time, iterations, seed, workers), method)
     if not project.line:
         raise missing(project, "line", "Add a [line] table with its machines and buffers.")
-    run.answer_for({m.name for m in project.machines if m.name in project.line.machines and not m.fixed})
+    run.answer_for({m.name for m in project.machines if m.name in project._line_machines and not m.fixed})
     with watched(run.budget.watch, progress):
-        solution = line_solver.solve(run.squared, run.budget, method, alternatives)
+        solution = line_solver.solve(
+            run.squared, run.budget, method, alternatives, partial(run.verdict, parts={"line"})
+        )
         drawn = "line" in drawn_parts(project)
         baseline = run.result(Solution((run.squared.layout,)), {"line"}) if drawn else None
         return run.result(solution, {"line"}, baseline)

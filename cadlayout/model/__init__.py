@@ -3,7 +3,7 @@
 from cadlayout.model.errors import InputError, suggest
 from cadlayout.model.layout import Aisle, Conveyor, Layout, Relocation, Route, Violation
 from cadlayout.model.machine import Machine, Port
-from cadlayout.model.outcome import Outcome, Solution, Verdict
+from cadlayout.model.outcome import Outcome, Referee, Solution, Verdict
 from cadlayout.model.project import Flow, Plant, Project, Relation
 from cadlayout.model.settings import AisleSettings, LineSettings, PlanSettings
 from cadlayout.model.transform import XY, Move
@@ -24,6 +24,7 @@ __all__ = [
     "Plant",
     "Port",
     "Project",
+    "Referee",
     "Relation",
     "Relocation",
     "Route",

@@ -1,6 +1,6 @@
 """What solvers, the checker and a whole run give back."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from cadlayout.model.layout import Layout, Relocation, Violation
@@ -48,6 +48,10 @@ class Verdict:
             self.loads or other.loads,
             self.inherited + other.inherited,
         )
+
+
+# How a solver that has to choose between whole layouts asks the checker.
+Referee = Callable[[Layout], Verdict]
 
 
 @dataclass(frozen=True, kw_only=True)

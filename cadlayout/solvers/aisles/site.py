@@ -12,9 +12,10 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 from shapely.geometry.base import BaseGeometry
 
+from cadlayout.geometry.belts import conveyor_surface
 from cadlayout.geometry.escape import EscapeGraph, escape_graph
 from cadlayout.geometry.legal import legal_region
-from cadlayout.model import XY, Aisle, Conveyor, Flow, Layout, Machine, Port, Project, Violation
+from cadlayout.model import XY, Aisle, Flow, Layout, Machine, Port, Project, Violation
 from cadlayout.solvers.aisles.given import off_graph, rules_on
 from cadlayout.solvers.aisles.links import joining, round_trip
 from cadlayout.solvers.aisles.network import (
@@ -158,16 +159,9 @@ def _solids(project: Project, layout: Layout) -> tuple[list[BaseGeometry], list[
     standing = [machine for machine in layout.machines if machine.placed and not machine.is_dock]
     solids, clearances = [m.footprint for m in standing], [m.clearance for m in standing]
     for conveyor in layout.conveyors if project.line else ():
-        assert project.line
-        solids.append(conveyor_surface(conveyor, project.line.cell))
+        solids.append(conveyor_surface(project, conveyor))
         clearances.append(0.0)
     return solids, clearances
-
-
-def conveyor_surface(conveyor: Conveyor, cell: float) -> BaseGeometry:
-    cells = shapely.buffer(shapely.points(conveyor.cells), cell / 2, cap_style="square")
-    # Rounding first closes the hairline gaps between neighbouring cells.
-    return shapely.simplify(shapely.union_all(cells, grid_size=1e-9), 1e-8)
 
 
 def _terminal(machine: Machine, role: str) -> Terminal:

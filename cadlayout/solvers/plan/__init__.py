@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass, replace
 
-from cadlayout.model import Layout, Project, Solution
+from cadlayout.model import Layout, Project, Referee, Solution
 from cadlayout.search.budget import Budget
 from cadlayout.solvers.plan import open_floor, transfer
 from cadlayout.solvers.plan.annealing import search
 from cadlayout.solvers.plan.failures import no_place
-from cadlayout.solvers.plan.finishing import Finalist, Referee, different, finish, with_aisles
+from cadlayout.solvers.plan.finishing import Finalist, different, finish, with_aisles
 from cadlayout.solvers.plan.problem import survey
 
 METHODS = ("tuned",)
@@ -36,15 +36,15 @@ def solve(project: Project, budget: Budget, alternatives: int, start: Start, ref
     if not project.line:
         working = transfer.with_layout(project, Layout(tuple(project.machines)))
     elif not (keeps_places and start.has_line):
-        share = min(_LINE_SHARE, _LINE_SHARE_PER_MACHINE * len(project.line.machines))
-        share = 1.0 if project._movable <= set(project.line.machines) and not project.flows else share
-        line = transfer.lay_line(project, budget.share(share), keeps_places and transfer.is_anchored(project))
-        if line.failures:
-            return Solution((start.layout,)) if start.layout else line
-        working = transfer.with_layout(project, line.layouts[0])
-        misplaced |= set(project.line.machines) if keeps_places else project._movable
-    if project.line and (transfer.is_anchored(project) or project.plan.distance == "rectilinear"):
-        working = transfer.pinned(working, project)
+        in_lines = set(project._line_machines)
+        share = min(_LINE_SHARE, _LINE_SHARE_PER_MACHINE * len(in_lines))
+        share = 1.0 if project._movable <= in_lines and not project.flows else share
+        lines = transfer.lay_lines(project, budget.share(share), referee)
+        if lines.failures:
+            return Solution((start.layout,)) if start.layout else lines
+        working = transfer.with_layout(project, lines.layouts[0])
+        misplaced |= in_lines if keeps_places else project._movable
+    working = transfer.pinned(working, project, transfer.anchored(project))
 
     if project.plan.distance == "rectilinear":
         layouts = open_floor.solve(working, budget, alternatives).layouts

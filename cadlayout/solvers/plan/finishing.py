@@ -1,12 +1,12 @@
 """From drafts on the lattice to layouts with true aisles, fitted exactly."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial.distance import pdist
 
-from cadlayout.model import Layout, Project, Verdict, Violation
+from cadlayout.model import Layout, Project, Referee, Verdict, Violation
 from cadlayout.search.budget import Budget
 from cadlayout.solvers import aisles
 from cadlayout.solvers.plan.board import OUT
@@ -14,8 +14,6 @@ from cadlayout.solvers.plan.problem import Hall
 from cadlayout.solvers.plan.state import Draft
 from cadlayout.solvers.plan.tightening import tighten
 from cadlayout.solvers.plan.units import moved_layout
-
-Referee = Callable[[Layout], Verdict]
 
 # Two drafts really differ if the distances between their units do by this share, where all units move.
 _LEAST_DIFFERENCE = 0.15

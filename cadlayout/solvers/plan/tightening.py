@@ -43,11 +43,12 @@ def tighten(
         return layout
 
     moves = {name: Move(shift=(displacement[x], displacement[y])) for name, (x, y) in shifts.items()}
-    line_move = moves[project.line.machines[0]] if project.line else Move()
     return replace(
         layout,
         machines=tuple(m._moved(moves[m.name]) if any(moves[m.name].shift) else m for m in layout.machines),
-        conveyors=tuple(replace(each, cells=line_move.points(each.cells)) for each in layout.conveyors),
+        conveyors=tuple(
+            replace(c, cells=moves[c.source or c.target or ""].points(c.cells)) for c in layout.conveyors
+        ),
         routes=network.routes(displacement),
         aisles=network.aisles(displacement),
     )
@@ -58,8 +59,7 @@ def _shifts(
 ) -> dict[str, tuple[int, int]]:
     """The variables that shift each machine. A line with a lead is held by its start or end point."""
     shifts = {machine.name: (STILL, STILL) for machine in layout.machines}
-    line = project.line
-    held = set(line.machines) if line and (line.start or line.end) else set()
+    held = {name for line in project._lines if line.start or line.end for name in line.machines}
     for group in groups:
         if held.isdisjoint(group):
             shifts |= dict.fromkeys(group, (programme.variable(), programme.variable()))

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import shapely
 
+from cadlayout.geometry.belts import conveyor_surface
 from cadlayout.model import Layout, Project
 from cadlayout.solvers.plan.tightening_lines import SAME, Line, Stub
 from cadlayout.solvers.plan.tightening_network import Network
@@ -49,11 +50,9 @@ def bodies(
             )
             if machine.zone is not None:
                 yield Body(Kind.ZONE, surroundings(plant.zones[machine.zone]), _STANDING, owner=number)
-    if project.line and (cells := [cell for conveyor in layout.conveyors for cell in conveyor.cells]):
-        squares = shapely.buffer(shapely.points(cells), project.line.cell / 2, cap_style="square")
-        # Rounding first closes the hairline gaps between neighbouring cells.
-        belts = shapely.simplify(shapely.union_all(squares, grid_size=1e-9), 1e-8)
-        yield Body(Kind.CONVEYOR, solid(belts), shifts[project.line.machines[0]] * 2)
+    for conveyor in layout.conveyors:
+        belt = solid(conveyor_surface(project, conveyor))
+        yield Body(Kind.CONVEYOR, belt, shifts[conveyor.source or conveyor.target or ""] * 2)
     for low, high in (line.ends for line in network.lines):
         surface = rectangle(low.xy, high.xy, project.aisles.width / 2)
         yield Body(Kind.AISLE, surface, low.variables + high.variables)

@@ -1,70 +1,73 @@
-"""The transfer line inside a plan. It is laid out first, and then moves as one piece."""
+"""The transfer lines inside a plan. They are laid out first, and then each moves as one piece."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
+from cadlayout.geometry.belts import conveyor_surface
 from cadlayout.geometry.legal import legal_region
-from cadlayout.model import Layout, Project, Solution
+from cadlayout.model import Layout, Project, Referee, Solution
 from cadlayout.search.budget import Budget
 from cadlayout.solvers import line
+from cadlayout.solvers.aisles.site import wanted_terminals
 from cadlayout.solvers.aisles.stubs import StubFinder
-from cadlayout.solvers.plan.poses import free_rays
-from cadlayout.solvers.plan.units import find_units
 
-_LINES_TRIED = 12
+_LINES_TRIED = 6
 
 
-def is_anchored(project: Project) -> bool:
-    """Whether the line belongs in one place."""
-    assert project.line
-    return bool(project.line.start or project.line.end or set(project.line.machines) - project._movable)
+def anchored(project: Project) -> set[str]:
+    """The machines of the lines that stay where they are laid out."""
+    movable, is_open_floor = project._movable, project.plan.distance == "rectilinear"
+    held = (x for x in project._lines if is_open_floor or x.start or x.end or set(x.machines) - movable)
+    return {name for each in held for name in each.machines}
 
 
-def lay_line(project: Project, budget: Budget, others_stay: bool) -> Solution:
-    """The cheapest line found that leaves its ports free for the aisles, with all other machines as drawn."""
-    assert project.line
-    cleared = set() if others_stay else project._movable - set(project.line.machines)
-    machines = [replace(m, placed=False) if m.name in cleared else m for m in project.machines]
-    solution = line.solve(replace(project, machines=machines), budget, line.METHODS[0], _LINES_TRIED)
-    best = min(solution.layouts, key=lambda layout: _blocked_ports(with_layout(project, layout)))
+def lay_lines(project: Project, budget: Budget, referee: Referee) -> Solution:
+    """The lines with their ports free for the aisles, and all other machines as drawn."""
+    others_stay = project.plan._limits_moves and anchored(project)
+    cleared = set() if others_stay else project._movable - set(project._line_machines)
+    hall = replace(
+        project, machines=[replace(m, placed=False) if m.name in cleared else m for m in project.machines]
+    )
+    wanted = _LINES_TRIED if anchored(project) and len(project._lines) == 1 else 1
+    solution = line.solve(hall, budget, line.METHODS[0], wanted, referee, _served(project))
+    best = min(solution.layouts, key=lambda layout: _cut_off(project, layout) if wanted > 1 else 0)
     machines = [project.layout.machine(m.name) if m.name in cleared else m for m in best.machines]
-    return replace(solution, layouts=(Layout(tuple(machines), best.conveyors),))
+    return Solution((Layout(tuple(machines), best.conveyors),), solution.failures)
 
 
 def with_layout(project: Project, layout: Layout) -> Project:
     return replace(project, machines=layout.machines, _drawn=layout)
 
 
-def pinned(project: Project, drawn: Project) -> Project:
-    """The project with its line fixed where it stands. What has moved since `drawn` uses up moves."""
-    assert project.line
-    names, plan = project.line.machines, project.plan
+def pinned(project: Project, drawn: Project, names: Collection[str]) -> Project:
+    """The project with these machines fixed. Those of them that have moved since `drawn` use up moves."""
+    plan = project.plan
     if plan.max_moves is not None:
-        left = plan.max_moves - len(project.layout._moves_from(drawn.machines))
+        left = plan.max_moves - sum(
+            move.machine in names for move in project.layout._moves_from(drawn.machines)
+        )
         plan = plan.model_copy(update={"max_moves": max(0, left)})
-    machines = [
-        replace(machine, fixed=True) if machine.name in names else machine for machine in project.machines
-    ]
+    machines = [replace(m, fixed=True) if m.name in names else m for m in project.machines]
     return replace(project, machines=machines, plan=plan)
 
 
-def _blocked_ports(project: Project) -> int:
-    assert project.line
-    names, cell = set(project.line.machines), project.line.cell
-    if is_anchored(project):
-        return _cut_off(pinned(project, project))
-    unit = next(unit for unit in find_units(project, frozenset()) if names.intersection(unit.names))
-    return sum(not free_rays(unit, end, cell, project.aisles.width / 2 / cell) for end in unit.terminals)
+def _served(project: Project) -> list[tuple[str, str]]:
+    if project.plan.distance == "rectilinear":
+        return []
+    conveyed = {pair for x in project._lines for pair in zip(x.machines, x.machines[1:], strict=False)}
+    driven = [flow for flow in project.flows if (flow.source, flow.target) not in conveyed]
+    ends = [end for flow in driven for end in ((flow.source, "outlet"), (flow.target, "inlet"))]
+    return [end for end in dict.fromkeys(ends) if end[0] in project._line_machines]
 
 
-def _cut_off(project: Project) -> int:
+def _cut_off(project: Project, layout: Layout) -> int:
     """How many ports that stand still cannot be reached from the largest stretch of free floor."""
-    units = [unit for unit in find_units(project, frozenset()) if unit.is_fixed]
-    solids = [(m.footprint, m.clearance) for m in project.machines if m.placed and not m.is_dock]
-    bodies, gaps = zip(*solids, *((belt, 0.0) for unit in units for belt in unit.belts), strict=True)
-    floor = project.plant.floor
-    finder = StubFinder(
-        floor, bodies, legal_region(floor, bodies, gaps, project.aisles.width), project.aisles
-    )
+    solids = [(m.footprint, m.clearance) for m in layout.machines if m.placed and not m.is_dock]
+    solids += [(conveyor_surface(project, conveyor), 0.0) for conveyor in layout.conveyors]
+    floor, bodies = project.plant.floor, [body for body, _ in solids]
+    legal = legal_region(floor, bodies, [gap for _, gap in solids], project.aisles.width)
+    finder = StubFinder(floor, bodies, legal, project.aisles)
     main = max(range(len(finder.parts)), key=lambda part: finder.parts[part].area, default=0)
-    ends = [terminal for unit in units for terminal in unit.terminals]
+    pairs, visits = wanted_terminals(project, layout)
+    ends = {end for end in (*visits, *(end for pair in pairs.values() for end in pair)) if end.machine.placed}
     return sum(not finder.shortlist(finder.stubs(end.machine, end.port), main) for end in ends)

@@ -10,14 +10,15 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from cadlayout.geometry.belts import conveyor_surface
 from cadlayout.model import Aisle, Conveyor, Layout, Machine, Move, Project
 from cadlayout.solvers.aisles.network import Demands
-from cadlayout.solvers.aisles.site import Terminal, conveyor_surface, wanted_terminals
+from cadlayout.solvers.aisles.site import Terminal, wanted_terminals
 
 
 @dataclass(eq=False)
 class Unit:
-    """A machine, a dock, or the transfer line with its conveyors. The busiest `terminals` come first.
+    """A machine, a dock, or a transfer line with its conveyors. The busiest `terminals` come first.
 
     `may_stay` is false where the unit is not in the hall yet, or breaks a rule where it stands.
     """
@@ -53,18 +54,16 @@ def find_units(project: Project, misplaced: frozenset[str]) -> list[Unit]:
         trips.update(dict.fromkeys(pair, flow.trips * flow.cost))
     named = movable | {terminal.machine.name for terminal in trips}
     named |= {name for relation in project.relations for name in (relation.first, relation.second)}
-    in_line = project.line.machines if project.line else ()
-    alone = named.difference(in_line)
+    alone = named.difference(project._line_machines)
     groups: list[tuple[Machine, ...]] = [(machine,) for machine in project.machines if machine.name in alone]
-    groups += [tuple(map(layout.machine, in_line))] if in_line else []
+    groups += [tuple(map(layout.machine, line.machines)) for line in project._lines]
 
     units = []
     for machines in groups:
         names = {machine.name for machine in machines}
         unit = Unit(machines, not names <= movable, all(m.placed for m in machines) and not names & misplaced)
-        if project.line and machines[0].name in in_line:
-            unit.conveyors = layout.conveyors
-            unit.belts = tuple(conveyor_surface(c, project.line.cell) for c in layout.conveyors)
+        unit.conveyors = tuple(c for c in layout.conveyors if names & {c.source, c.target})
+        unit.belts = tuple(conveyor_surface(project, conveyor) for conveyor in unit.conveyors)
         units.append(unit)
     unit_of = {name: unit for unit in units for name in unit.names}
     for terminal, _ in trips.most_common():

@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from cadlayout.geometry.belts import conveyor_surface
 from cadlayout.geometry.cover import cover
 from cadlayout.model import Machine, Project
 from cadlayout.solvers.plan.open_floor.arrays import NO_GAP
@@ -50,11 +51,7 @@ def obstacles(project: Project, machines: Sequence[Machine]) -> list[Obstacle]:
         found.append(
             Obstacle(strip.buffer(max(project.aisles.width / 2, _SLIVER), cap_style="square"), clearances)
         )
-    if project.line:
-        half = project.line.cell / 2
-        cells = [cell for conveyor in project.layout.conveyors for cell in conveyor.cells]
-        squares = [shapely.box(x - half, y - half, x + half, y + half) for x, y in cells]
-        found.append(Obstacle(shapely.union_all(squares), clearances))
+    found += [Obstacle(conveyor_surface(project, each), clearances) for each in project.layout.conveyors]
     for other in project.machines:
         if other.placed and other.name not in movable:
             found.append(Obstacle(other.footprint, gaps_from(project, other, machines), not other.is_dock))
