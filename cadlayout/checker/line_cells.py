@@ -4,15 +4,14 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from cadlayout.checker.tolerance import TOLERANCE
-from cadlayout.model import XY, InputError, Machine, Port
+from cadlayout.model import XY, InputError
 
 _TOUCH = 1e-6
-_AXES = np.array([(1.0, 0.0), (0.0, 1.0), (-1.0, 0.0), (0.0, -1.0)])
+_CORNERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
 _MOST_CELLS_ACROSS = 2000
 
 
-def squares(centres: np.ndarray, cell: float) -> np.ndarray:
+def squares(centres: np.ndarray, cell: float | np.ndarray) -> np.ndarray:
     """The cells round `centres`, a hair smaller so that what only touches them misses them."""
     half = cell / 2 - _TOUCH
     return shapely.box(*(centres - half).T, *(centres + half).T)
@@ -41,23 +40,7 @@ def cells_taken(footprint: BaseGeometry, cell: float, on_grid: XY | None) -> np.
     return np.concatenate(taken)
 
 
-def port_facing(machine: Machine, port: Port | None, centre: XY, cell: float) -> np.ndarray | None:
-    """The axis along which the cell at `centre` is in front of the port, or None if it is not.
-
-    That cell is the first one ahead of the port that the machine does not enter. A machine without the port
-    is served from any side.
-    """
-    if port is None:
-        return next((axis for axis in _AXES if enters(machine.footprint, centre - axis * cell, cell)), None)
-    offset = np.subtract(centre, port.point)
-    agreement = _AXES @ port.facing
-    for axis in _AXES[agreement > agreement.max() - TOLERANCE]:
-        ahead, aside = offset @ axis, abs(offset @ axis[::-1])
-        between = np.arange(cell, ahead + cell / 2 - TOLERANCE, cell)
-        if (
-            aside <= cell / 2 + TOLERANCE
-            and ahead > -cell / 2
-            and all(enters(machine.footprint, centre - axis * back, cell) for back in between)
-        ):
-            return axis
-    return None
+def swept(legs: np.ndarray, half: float) -> np.ndarray:
+    """What a square that reaches `half` from its centre covers on its way along each leg."""
+    corners = (legs[:, :, None] + _CORNERS * half).reshape(-1, 2 * len(_CORNERS), 2)
+    return shapely.convex_hull(shapely.linestrings(corners))

@@ -28,7 +28,7 @@ def not_placed(layout: Layout, needed: Collection[str]) -> Iterator[Violation]:
 
 
 def _kept(project: Project, layout: Layout) -> Iterator[Violation]:
-    """Each machine is there, is the shape it was, and has not moved if it is fixed."""
+    """Each machine is there, is the shape it was, and is moved or mirrored only if it may be."""
     placed = {machine.name: machine for machine in layout.machines}
     for original in project.machines:
         name, machine = original.name, placed.get(original.name)
@@ -41,6 +41,8 @@ def _kept(project: Project, layout: Layout) -> Iterator[Violation]:
             yield Violation("shape", message, machine.centre, (name,))
         elif original.fixed and original.placed and not _same(original, machine):
             yield Violation("fixed", f'"{name}" is fixed, but has moved.', machine.centre, (name,))
+        elif move.mirror and not original.may_mirror:
+            yield Violation("mirrored", f'"{name}" is mirrored, and may not be.', machine.centre, (name,))
 
 
 def _same(given: Machine, machine: Machine) -> bool:

@@ -29,8 +29,6 @@ def _wrongly_turned(project: Project, layout: Layout) -> Iterator[Violation]:
         if not machine.placed or name not in originals:
             continue
         move = machine._move_from(originals[name])
-        if move.mirror:
-            yield Violation("mirrored", f'"{name}" is mirrored.', machine.centre, (name,))
-        elif abs(math.remainder(move.angle, 90)) > _SAME_ANGLE:
+        if abs(math.remainder(move.angle, 90)) > _SAME_ANGLE:
             message = f'"{name}" is turned by {move.angle:g}°, which is no quarter turn.'
             yield Violation("turn", message, machine.centre, (name,))

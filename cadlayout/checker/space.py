@@ -19,9 +19,8 @@ class Space:
         self._floor = project.plant.floor.buffer(TOLERANCE, join_style="mitre")
         shapely.prepare(self._floor)
         solids = [(m.name, m.footprint, m.clearance) for m in layout.machines if m.placed and not m.is_dock]
-        if project.line:
-            half = project.line.cell / 2
-            cells = [cell for conveyor in layout.conveyors for cell in conveyor.cells]
+        for conveyor in layout.conveyors if project._lines else ():
+            half, cells = project._width_of(conveyor) / 2, conveyor.cells
             solids += [("", shapely.box(x - half, y - half, x + half, y + half), 0.0) for x, y in cells]
         self.names = [name for name, _, _ in solids]
         self._shapes = np.array([shape for _, shape, _ in solids], object)

@@ -10,6 +10,7 @@ _MOST_VIOLATIONS = 20
 _MOST_WARNINGS = 8
 _MOST_MOVES = 30
 _FIGURE_WIDTH = 14
+_FORMATS = {"utilisation": "{:.1%}", "conveyor_length": "{:,.2f} m", "most_port_offset": "{:.3f} m"}
 
 
 def print_summary(result: Outcome, files: Sequence[Path]) -> None:
@@ -52,7 +53,7 @@ def _move(move: Relocation) -> str:
     start, end = (f"({x:.2f}, {y:.2f})" for x, y in (move.start, move.end))
     way = f"stays at {end}" if start == end else f"{start} to {end}, {move.distance:.1f} m"
     turn = f", turned {move.turn:g}°" if move.turn else ""
-    return f"{move.machine}: {way}{turn}"
+    return f"{move.machine}: {way}{', mirrored' if move.mirrored else ''}{turn}"
 
 
 def _hall(result: Outcome) -> str:
@@ -84,7 +85,9 @@ def _figures(result: Outcome) -> list[str]:
         for key in columns[-1]:
             values = [column.get(key) for column in columns]
             change = [_change(*values)] if result.baseline and result.baseline.valid and result.valid else []
-            lines.append(row(f"  {key.replace('_', ' ')}", [*map(_figure, values), *change]))
+            lines.append(
+                row(f"  {key.replace('_', ' ')}", [*(_figure(key, value) for value in values), *change])
+            )
     return lines
 
 
@@ -92,9 +95,11 @@ def _change(before: float | None, after: float | None) -> str:
     return f"{after / before - 1:+.1%}" if before and after is not None else ""
 
 
-def _figure(value: float | None) -> str:
+def _figure(key: str, value: float | None) -> str:
     if value is None:
         return "-"
+    if key in _FORMATS:
+        return _FORMATS[key].format(value)
     return f"{value:,}" if isinstance(value, int) else f"{value:,.2f}"
 
 

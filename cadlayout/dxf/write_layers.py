@@ -17,13 +17,15 @@ from cadlayout.dxf.stored import (
     attach_note,
     layer_of,
 )
-from cadlayout.dxf.write_pen import ARROW_COLOUR, FIXED_AISLE_COLOUR, Pen
+from cadlayout.dxf.write_pen import ARROW_COLOUR, CELL_COLOUR, FIXED_AISLE_COLOUR, Pen
 from cadlayout.dxf.write_shapes import (
     aisle_arrows,
     aisle_surface,
     conveyor_arrows,
     conveyor_cells,
+    conveyor_surface,
     label_point,
+    line_ends,
     load_label,
     machines_in_use,
 )
@@ -65,21 +67,22 @@ def draw_aisles(pen: Pen, layout: Layout, project: Project) -> None:
 
 
 def draw_conveyors(pen: Pen, layout: Layout, project: Project) -> None:
-    """The polyline through the cell centres is the conveyor; the squares and arrows only show it."""
+    """The polyline through the cell centres is the conveyor; its surface, cells and arrows only show it."""
     for conveyor in layout.conveyors:
+        surface = conveyor_surface(conveyor, project)
+        pen.tint(surface, CONVEYOR_LAYER)
         for cell in conveyor_cells(conveyor, project):
-            pen.outline(cell, CONVEYOR_LAYER)
-        for arrow in conveyor_arrows(conveyor, project):
-            pen.path(arrow, CONVEYOR_LAYER)
+            pen.path(cell.exterior.coords[:-1], CONVEYOR_LAYER, closed=True).dxf.color = CELL_COLOUR
+        pen.outline(surface, CONVEYOR_LAYER)
+        for arrow in conveyor_arrows(conveyor, layout, project):
+            pen.path(arrow, CONVEYOR_LAYER).dxf.color = ARROW_COLOUR
         note: dict[str, object] = {"from": conveyor.source, "to": conveyor.target}
         if not conveyor.cells:
             note["empty"] = True
         vertices = conveyor.cells or project.plant.floor.representative_point().coords
         attach_note(pen.path(vertices, CONVEYOR_LAYER), note)
-    if project.line:
-        for name, point in (("Start", project.line.start), ("End", project.line.end)):
-            if point:
-                _draw_marker(pen, name, point)
+    for name, point in line_ends(project):
+        _draw_marker(pen, name, point)
 
 
 def draw_labels(pen: Pen, outcome: Outcome, groups: Mapping[str, Sequence[str]]) -> None:

@@ -3,10 +3,13 @@
 import re
 from collections.abc import Iterable
 
+from ezdxf import bbox
 from ezdxf.document import Drawing as Document
 from ezdxf.entities.acis import Body
 from ezdxf.entities.dxfgfx import DXFGraphic
 from ezdxf.entities.insert import Insert
+from ezdxf.entities.mtext import MText
+from ezdxf.entities.text import Text
 from ezdxf.math import Z_AXIS, Matrix44, Vec3
 
 from cadlayout.dxf.write_pen import Pen
@@ -37,7 +40,7 @@ def _moved(pen: Pen, entity: DXFGraphic, move: Move) -> DXFGraphic:
         return entity
     if not isinstance(entity, Body):
         try:
-            return entity.transform(_matrix(move))
+            return entity.transform(_matrix(_legible(entity, move)))
         except NotImplementedError:
             pass
     # The coordinates of a REGION or a solid are closed to us, so it moves inside a block of its own.
@@ -51,7 +54,7 @@ def _moved(pen: Pen, entity: DXFGraphic, move: Move) -> DXFGraphic:
 def _move_insert(insert: Insert, move: Move) -> None:
     """Compose by hand: scales keep their values, even a Z scale of zero, and the extrusion stays."""
     for attribute in insert.attribs:
-        attribute.transform(_matrix(move))
+        attribute.transform(_matrix(_legible(attribute, move)))
     dxf = insert.dxf
     if dxf.extrusion.z < 0:
         # Seen from below, x and the sense of turning are reversed.
@@ -62,6 +65,16 @@ def _move_insert(insert: Insert, move: Move) -> None:
         dxf.xscale = -dxf.xscale
         if dxf.column_spacing:
             dxf.column_spacing = -dxf.column_spacing
+
+
+def _legible(entity: DXFGraphic, move: Move) -> Move:
+    """Text goes to the place of its mirror image, but does not read backwards there."""
+    if not (move.mirror and isinstance(entity, Text | MText)):
+        return move
+    extents = bbox.extents([entity.copy()])
+    x, y = (extents.center if extents.has_data else entity.dxf.insert).vec2
+    rotation = entity.get_rotation() if isinstance(entity, MText) else entity.dxf.rotation
+    return Move.between((x, y), move.point((x, y)), move.angle - 2 * rotation)
 
 
 def _matrix(move: Move) -> Matrix44:

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from cadlayout.model import XY, Aisle, Conveyor, Layout, LineSettings, Move, Project
+from cadlayout.model import XY, Aisle, Conveyor, Layout, Move, Project
 
 # Pieces that should touch can lie a rounding error apart in a turned building.
 _SEAM = 1e-7
@@ -63,28 +63,40 @@ def _heading(aisle: Aisle) -> float:
 
 
 def conveyor_cells(conveyor: Conveyor, project: Project) -> list[shapely.Polygon]:
-    square = _square(cell_size(project), project.plant.angle)
+    square = _square(project._width_of(conveyor), project.plant.angle)
     return [shapely.Polygon(square + centre) for centre in conveyor.cells]
 
 
-def conveyor_arrows(conveyor: Conveyor, project: Project) -> Iterator[tuple[XY, ...]]:
-    """A chevron in each cell, which points the way that parts go on."""
+def conveyor_surface(conveyor: Conveyor, project: Project) -> BaseGeometry:
+    return _merged(conveyor_cells(conveyor, project))
+
+
+def conveyor_arrows(conveyor: Conveyor, layout: Layout, project: Project) -> Iterator[tuple[XY, ...]]:
+    """A chevron in each cell, which points the way that parts go on: from the last one, into the inlet."""
     cells = np.array(conveyor.cells).reshape(-1, 2)
-    steps = np.diff(cells, axis=0)
-    size = _ARROW_SIZE * cell_size(project)
-    for centre, (dx, dy) in zip(cells, [*steps, *steps[-1:]], strict=False):
+    steps = list(np.diff(cells, axis=0))
+    inlets = [-np.array(m.inlet.facing) for m in layout.machines if m.name == conveyor.target and m.inlet]
+    outlets = [np.array(m.outlet.facing) for m in layout.machines if m.name == conveyor.source and m.outlet]
+    size = _ARROW_SIZE * project._width_of(conveyor)
+    for centre, (dx, dy) in zip(cells, steps + (inlets or steps[-1:] or outlets), strict=False):
         move = Move(float(np.degrees(np.arctan2(dy, dx))), tuple(centre))
         yield move.points(((-size / 2, size), (size / 2, 0.0), (-size / 2, -size)))
 
 
-def cell_size(project: Project) -> float:
-    return float(project.line.cell if project.line else LineSettings.model_fields["cell"].default)
+def line_ends(project: Project) -> list[tuple[str, XY]]:
+    """The start and end points, by their names. Those of several lines are numbered."""
+    return [
+        (f"{name} {number}" if len(project._lines) > 1 else name, point)
+        for number, line in enumerate(project._lines, 1)
+        for name, point in (("Start", line.start), ("End", line.end))
+        if point
+    ]
 
 
 def machines_in_use(project: Project) -> set[str]:
-    """Those that a flow, a relation, the line or `must_reach` names. If none is named, all are in use."""
+    """Those that a flow, a relation, a line or `must_reach` names. If none is named, all are in use."""
     names = {name for flow in project.flows for name in (flow.source, flow.target)}
-    names.update(project.line.machines if project.line else ())
+    names.update(project._line_machines)
     names.update(project.aisles.must_reach, *((pair.first, pair.second) for pair in project.relations))
     return (names | project._movable) if names else {machine.name for machine in project.machines}
 

@@ -19,6 +19,10 @@ class Conveyor:
     target: str | None
     cells: tuple[XY, ...]
 
+    @property
+    def _is_lead(self) -> bool:
+        return self.source is None or self.target is None
+
 
 @dataclass(frozen=True)
 class Route:
@@ -63,12 +67,16 @@ class Violation:
 
 @dataclass(frozen=True)
 class Relocation:
-    """A drawn machine's move: its centre before and after, and its turn in degrees, anticlockwise."""
+    """A drawn machine's move: its centre before and after, and its turn in degrees, anticlockwise.
+
+    A `mirrored` machine is flipped from left to right before it is turned.
+    """
 
     machine: str
     start: XY
     end: XY
     turn: float
+    mirrored: bool = False
 
     @property
     def distance(self) -> float:
@@ -102,7 +110,8 @@ class Layout:
         for machine in self.machines:
             if machine.placed and (original := drawn.get(machine.name)):
                 rigid = machine._move_from(original)
-                move = Relocation(machine.name, original.centre, machine.centre, round(rigid.angle, 9) % 360)
+                turn = round(rigid.angle, 9) % 360
+                move = Relocation(machine.name, original.centre, machine.centre, turn, rigid.mirror)
                 turned = rigid.mirror or abs(math.remainder(move.turn, 360)) > _LEAST_TURN
                 if turned or move.distance > _LEAST_SHIFT:
                     moves.append(move)

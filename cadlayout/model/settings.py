@@ -3,7 +3,15 @@
 import math
 from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    TypeAdapter,
+    ValidationError,
+    model_validator,
+)
 
 from cadlayout.model.transform import Move
 from cadlayout.model.units import METRES, quantity
@@ -63,7 +71,28 @@ class AisleSettings(AisleRules):
     must_reach: tuple[str, ...] = ()
 
 
-Count = Annotated[int, Field(ge=1)]
+def _no_switch(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError("give a whole number")
+    return value
+
+
+Whole = Annotated[int, BeforeValidator(_no_switch)]
+Count = Annotated[Whole, Field(ge=1)]
+_SIZE: TypeAdapter[int | tuple[int, int]] = TypeAdapter(Count | tuple[Count, Count])
+
+
+def _buffer(value: object) -> int | tuple[int, int]:
+    try:
+        size = _SIZE.validate_python(value)
+    except ValidationError:
+        raise ValueError(
+            f"{value!r} is no buffer size; give a whole number, 1 or more, "
+            "or the least and the most, as in buffers = [7, [5, 9]]"
+        ) from None
+    if isinstance(size, tuple) and size[0] > size[1]:
+        raise ValueError(f"the buffer range {list(size)} runs backwards; give the least size first")
+    return size
 
 
 class LineSettings(Settings):
@@ -74,9 +103,9 @@ class LineSettings(Settings):
     """
 
     machines: Annotated[tuple[str, ...], Field(min_length=1)]
-    buffers: tuple[Count | tuple[Count, Count], ...] = ()
+    buffers: tuple[Annotated[int | tuple[int, int], BeforeValidator(_buffer)], ...] = ()
     pitch: Annotated[Coordinate, Field(gt=0)] | None = None
-    straight: Annotated[int, Field(ge=0)] = 0
+    straight: Annotated[Whole, Field(ge=0)] = 0
     walkway: Length = 0.0
     cell: Annotated[Coordinate, Field(gt=0)] = 0.5
     start: Position | None = None
@@ -94,9 +123,6 @@ class LineSettings(Settings):
         for name in self.machines:
             if self.machines.count(name) > 1:
                 raise ValueError(f'"{name}" is in the line twice; name each machine once')
-        for size in self.buffers:
-            if isinstance(size, tuple) and size[0] > size[1]:
-                raise ValueError(f"the buffer range {list(size)} runs backwards; give the least size first")
         return self
 
     @property

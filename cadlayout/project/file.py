@@ -12,7 +12,13 @@ from cadlayout.project.schema import ProjectTables
 from cadlayout.tables.text import read_text
 
 _FILE_NAME = "project.toml"
+_REPEATABLE = "line"
 _TABLE_HEAD = re.compile(r"\s*\[+\s*([^\]]*?)\s*\]+\s*(#.*)?")
+_TOML_RULES = (
+    'Write each key once, text in straight quotes ("hall.dxf"), numbers with a decimal point, '
+    "and paths with forward slashes."
+)
+_SEVERAL_LINES = "For several lines, head each of them [[line]], in double brackets."
 _REMEDIES = {
     "model_type": "write it as a table: its name in square brackets, and its keys on the lines below",
     "dict_type": "write it as a table: its name in square brackets, and its keys on the lines below",
@@ -44,21 +50,23 @@ class ProjectFile:
         self.warnings: list[str] = []
         self._text = read_text(self.path, self.warnings)
         try:
-            self.tables = ProjectTables.model_validate(tomllib.loads(self._text))
+            self._content = tomllib.loads(self._text)
+            self.tables = ProjectTables.model_validate(self._content)
         except tomllib.TOMLDecodeError as error:
-            raise InputError(
-                f"{self.path}: this is not valid TOML: {error}. Write each key once, text in straight "
-                'quotes ("hall.dxf"), numbers with a decimal point, and paths with forward slashes.'
-            ) from error
+            remedy = _SEVERAL_LINES if f"('{_REPEATABLE}',)" in str(error) else _TOML_RULES
+            raise InputError(f"{self.path}: this is not valid TOML: {error}. {remedy}") from error
         except ValidationError as error:
             # A mistyped key also makes the right one go missing; the slip is the thing to report.
             problem = min(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
             raise self._explained(dict(problem)) from error
 
-    def error(self, table: str, key: str | None, message: str) -> InputError:
-        line = self._line_of(table, key) or self._line_of(table, None)
+    def error(self, table: str, key: str | None, message: str, index: int = 0) -> InputError:
+        """`index` says which of several tables of that name is meant."""
+        line = self._line_of(table, key, index) or self._line_of(table, None, index)
         place = f"{self.path}, line {line}" if line else str(self.path)
-        return InputError(f"{place}: [{table}]{f' {key}' if key else ''}: {message}")
+        is_repeated = table == _REPEATABLE and isinstance(self._content.get(table), list)
+        head = f"[[{table}]] number {index + 1}{',' if key else ''}" if is_repeated else f"[{table}]"
+        return InputError(f"{place}: {head}{f' {key}' if key else ''}: {message}")
 
     def input(self, table: str, key: str) -> Path | None:
         """The file that a key names, if the key is given."""
@@ -77,24 +85,28 @@ class ProjectFile:
         self.inputs.append(path.resolve())
         return path
 
-    def _line_of(self, table: str, key: str | None) -> int | None:
-        current = None
+    def _line_of(self, table: str, key: str | None, index: int) -> int | None:
+        current, heads = None, 0
         for number, line in enumerate(self._text.split("\n"), 1):
             if head := _TABLE_HEAD.fullmatch(line):
                 current, found = head[1], None
+                heads += current == table
             elif "=" in line:
                 found = line.partition("=")[0].strip(" \t\"'")
             else:
                 continue
-            if (current, found) in ((table, key), (None, f"{table}.{key}" if key else table)):
+            inline = f"{table}.{key}" if key else table
+            if (current, found, heads) in ((table, key, index + 1), (None, inline, 0)):
                 return number
         return None
 
     def _explained(self, problem: dict[str, Any]) -> InputError:
-        table, key, item = (*problem["loc"], None, None)[:3]
+        table, *within = problem["loc"]
+        index = within.pop(0) if table == _REPEATABLE and within else 0
+        key, item = (*within, None, None)[:2]
         kind, context = problem["type"], problem.get("ctx", {})
         if kind == "extra_forbidden":
-            return self.error(table, key, _unknown(table, key))
+            return self.error(table, key, _unknown(table, key), index)
         if kind == "missing":
             message = "this key is missing. Add it" if item is None else "the list is too short. Add a value"
         elif kind == "value_error":
@@ -102,7 +114,7 @@ class ProjectFile:
         else:
             remedy = _REMEDIES[kind].format(**context) if kind in _REMEDIES else problem["msg"]
             message = f"{problem['input']!r} does not fit; {remedy}"
-        return self.error(table, key, message if message.endswith((".", "?")) else f"{message}.")
+        return self.error(table, key, message if message.endswith((".", "?")) else f"{message}.", index)
 
 
 def _located(path: Path) -> Path:

@@ -13,9 +13,10 @@ from cadlayout.dxf.drawing import Drawing, open_drawing
 from cadlayout.dxf.machines import read_block, read_machines
 from cadlayout.dxf.plant import read_plant
 from cadlayout.dxf.stored import Stored, read_stored
-from cadlayout.model import Flow, InputError, LineSettings, Machine, Plant, Project
+from cadlayout.model import Flow, InputError, Machine, Plant, Project
 from cadlayout.project.aisles import aisle_settings
 from cadlayout.project.file import ProjectFile
+from cadlayout.project.lines import read_lines
 from cadlayout.project.machines import join_machines
 from cadlayout.project.relations import read_relations
 from cadlayout.project.zones import all_zones
@@ -49,18 +50,18 @@ def load(path: str | PathLike[str], drawing: str | PathLike[str] | None = None) 
         stored=stored.groups,
     )
     names = Names(machine.name for machine in machines)
-    flows, line = _flows(file, names), _line(file, names)
+    flows, lines = _flows(file, names), read_lines(file, names)
     aisles, doors = aisle_settings(file, names, plant.floor)
     relations = read_relations(file, names)
     named = {name for flow in flows if flow.trips for name in (flow.source, flow.target)}
-    named.update((row.name for row in rows), line.machines if line else ())
+    named.update((row.name for row in rows), *(line.machines for line in lines))
     named.update(name for pair in relations for name in (pair.first, pair.second))
     return Project(
         plant,
         [machine if machine.name in named else replace(machine, fixed=True) for machine in machines + doors],
         flows,
         aisles=aisles,
-        line=line,
+        line=lines[0] if len(lines) == 1 else lines or None,
         plan=file.tables.plan,
         relations=relations,
         warnings=(*file.warnings, *(warning for opened in drawings for warning in opened.warnings)),
@@ -136,19 +137,3 @@ def _flows(file: ProjectFile, names: Names) -> list[Flow]:
         flows += routing_flows(parse_routings(grid, names))
         file.warnings += grid.warnings
     return flows
-
-
-def _line(file: ProjectFile, names: Names) -> LineSettings | None:
-    """The line, with its machines spelled as the drawing or the machines table spells them."""
-    line = file.tables.line
-    if line is None:
-        return None
-    machines = []
-    for written in line.machines:
-        name = names.find(written)
-        if name is None:
-            raise file.error("line", "machines", names.unknown(written))
-        if name in machines:
-            raise file.error("line", "machines", f'"{name}" is in the line twice. Name each machine once.')
-        machines.append(name)
-    return line.model_copy(update={"machines": tuple(machines)})

@@ -50,7 +50,9 @@ def join_machines(
         usual = 0.0 if machine.is_dock else clearance
         own = usual if row.clearance is None else row.clearance
         fixed, zone = row.fixed or machine.is_dock, zone_named_by(row.zone, plant.zones) if row.zone else None
-        machines.append(replace(machine, name=row.name, fixed=fixed, clearance=own, zone=zone))
+        machines.append(
+            replace(machine, name=row.name, fixed=fixed, clearance=own, zone=zone, may_mirror=row.may_mirror)
+        )
     claimed = set(claims.values())
     listed = {row.name for row in rows}
     taken = listed | {machine.name for machine in drawn}

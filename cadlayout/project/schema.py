@@ -20,6 +20,10 @@ def _listed(value: object) -> object:
     return [value] if isinstance(value, str) else value
 
 
+def _repeated(table: object) -> object:
+    return table if isinstance(table, list) else [table]
+
+
 def _length_unit(spelling: str) -> str:
     if unit_symbol(spelling) not in METRES:
         raise ValueError(f'"{spelling}" is no unit of length. {suggest(spelling, METRES)}')
@@ -105,7 +109,7 @@ class ProjectTables(Settings):
     machines: MachinesTable = MachinesTable()
     flows: FlowsTable = FlowsTable()
     aisles: AislesTable = AislesTable()
-    line: LineSettings | None = None
+    line: Annotated[tuple[LineSettings, ...], BeforeValidator(_repeated)] = ()
     plan: PlanSettings = PlanSettings()
     relations: RelationsTable | None = None
     zones: dict[str, Annotated[Window, AfterValidator(_with_area)]] = Field(default_factory=dict)

@@ -12,7 +12,7 @@ from matplotlib.patheffects import withStroke
 from matplotlib.text import Text
 from matplotlib.transforms import Bbox
 
-from cadlayout.dxf.write_shapes import label_point, load_label, machines_in_use
+from cadlayout.dxf.write_shapes import label_point, line_ends, load_label, machines_in_use
 from cadlayout.model import XY, Machine, Outcome, Violation
 from cadlayout.report import palette
 
@@ -66,10 +66,7 @@ def draw_names(axes: Axes, outcome: Outcome, waiting: Sequence[Machine], taken: 
         is_idle = machine.name not in in_use and not machine.is_dock
         if not _inside(axes, machine, taken, is_idle) and not is_idle:
             beside.append((label_point(machine.footprint), _short(machine.name)))
-    if project.line:
-        beside += [
-            (at, name) for at, name in ((project.line.start, "Start"), (project.line.end, "End")) if at
-        ]
+    beside += [(at, name) for name, at in line_ends(project) if axes.viewLim.contains(*at)]
     for at, name in beside:
         _beside(axes, at, name, taken, size=_OUTSIDE_SIZE)
 

@@ -33,6 +33,8 @@ def draw_title(margins: Axes, outcome: Outcome, width: float, height: float) -> 
         title += f": cost {_number(outcome.cost)}"
     details = [f"{name.replace('_', ' ')} {_number(value)}" for name, value in outcome.terms.items() if value]
     subtitle = "  +  ".join(details)
+    if "utilisation" in outcome.metrics:
+        subtitle += f"  ·  {outcome.metrics['utilisation']:.0%} of the envelope used"
     if outcome.baseline and outcome.baseline.valid and outcome.baseline.cost > 0 and outcome.valid:
         change = outcome.cost / outcome.baseline.cost - 1
         title += f", {abs(change):.1%} {'more' if change > 0 else 'less'} than as drawn"

@@ -11,9 +11,11 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
+from cadlayout.dxf.write_shapes import line_ends
 from cadlayout.model import Outcome
 from cadlayout.report import palette
 from cadlayout.report.changes import draw_flows, draw_moves, draw_waiting, draw_zones, waiting_machines
+from cadlayout.report.close_up import View, close_view, draw_overview
 from cadlayout.report.labels import draw_loads, draw_names, draw_violations, write
 from cadlayout.report.margins import HEADER, MARGIN, NOTE_LINE, draw_caption, draw_key, draw_scale, draw_title
 from cadlayout.report.plan import draw_plan
@@ -22,6 +24,7 @@ from cadlayout.report.plan import draw_plan
 _DOTS_PER_INCH = 130
 _CAPTION = 0.35
 _KEY = 0.85
+_OVERVIEW = 2.2
 _NARROWEST_SHEET = 11.0
 _SMALLEST_PLAN, _LARGEST_PLAN = 12.0, 28.0
 _PLAN_PER_ROOT_MACHINE = 1.2
@@ -46,7 +49,9 @@ def figure(outcome: Outcome) -> Figure:
     """For `plan`, the layout as drawn comes first, at the same scale."""
     shown = [outcome.baseline, outcome] if outcome.command == "plan" and outcome.baseline else [outcome]
     views = np.array([_view(each) for each in shown])
-    (x0, y0), (x1, y1) = views[:, :2].min(axis=0), views[:, 2:].max(axis=0)
+    whole: View = (*views[:, :2].min(axis=0), *views[:, 2:].max(axis=0))
+    close = close_view(outcome, whole)
+    x0, y0, x1, y1 = close or whole
     wanted = _PLAN_PER_ROOT_MACHINE * math.sqrt(len(outcome.layout.machines))
     inches_per_metre = min(max(wanted, _SMALLEST_PLAN), _LARGEST_PLAN) / max(x1 - x0, y1 - y0)
     plan_width, plan_height = (x1 - x0) * inches_per_metre, (y1 - y0) * inches_per_metre
@@ -55,7 +60,8 @@ def figure(outcome: Outcome) -> Figure:
     width = max(columns * plan_width + 2 * MARGIN, _NARROWEST_SHEET)
     notes = _notes(outcome, int((width - 2 * MARGIN) * _CHARACTERS_PER_INCH))
     footer = _KEY + NOTE_LINE * len(notes) + MARGIN / 2
-    height = HEADER + rows * row_height + footer
+    base = footer + (_OVERVIEW + MARGIN / 2 if close else 0)
+    height = HEADER + rows * row_height + base
 
     sheet = Figure((width, height), dpi=_DOTS_PER_INCH, facecolor="white")
     FigureCanvasAgg(sheet)
@@ -68,15 +74,18 @@ def figure(outcome: Outcome) -> Figure:
     for index, each in enumerate(shown):
         row, column = divmod(index, columns)
         left = (width - columns * plan_width) / 2 + column * plan_width
-        bottom = footer + (rows - 1 - row) * row_height
+        bottom = base + (rows - 1 - row) * row_height
         box = (left / width, bottom / height, plan_width / width, plan_height / height)
         plans.append(sheet.add_axes(box, xlim=(x0, x1), ylim=(y0, y1)))
         _draw_panel(plans[-1], each, moved, 1 / (inches_per_metre * palette.POINTS_PER_INCH), each is outcome)
         if len(shown) > 1:
             at = (left + _PADDING * max(plan_width, plan_height), bottom + plan_height)
             draw_caption(margins, at, each, "After" if each is outcome else "Before")
+    if close:
+        box = (MARGIN / width, footer / height, 1 - 2 * MARGIN / width, _OVERVIEW / height)
+        draw_overview(sheet.add_axes(box), outcome, whole, close)
     draw_title(margins, outcome, width, height)
-    draw_scale(margins, inches_per_metre, width - MARGIN, footer - _KEY / 3)
+    draw_scale(margins, inches_per_metre, width - MARGIN, base - _KEY / 3 - (MARGIN / 2 if close else 0))
     draw_key(margins, plans, footer)
     for row, note in enumerate(notes):
         write(margins, (MARGIN, footer - _KEY - row * NOTE_LINE), note, size=9.5, color=palette.FAULT)
@@ -100,13 +109,12 @@ def _draw_panel(
     draw_loads(plan, outcome, taken, metres_per_point)
 
 
-def _view(outcome: Outcome) -> tuple[float, float, float, float]:
+def _view(outcome: Outcome) -> View:
     project, layout = outcome.project, outcome.layout
     points = [violation.at for violation in outcome.violations]
     points += [cell for conveyor in layout.conveyors for cell in conveyor.cells]
     points += [point for route in layout.routes for point in route.path]
-    if project.line:
-        points += [point for point in (project.line.start, project.line.end) if point]
+    points += [point for _, point in line_ends(project)]
     shapes = [shapely.Point(point) for point in points if all(map(math.isfinite, point))]
     shapes += [machine.footprint for machine in layout.machines if machine.placed]
     # A stray thing far from the hall must not shrink the hall to a dot.

@@ -16,7 +16,6 @@ from cadlayout.dxf.machines import line_work
 from cadlayout.dxf.write_shapes import (
     aisle_arrows,
     aisle_surface,
-    cell_size,
     centre_lines,
     conveyor_arrows,
     conveyor_cells,
@@ -26,6 +25,7 @@ from cadlayout.dxf.write_shapes import (
 )
 from cadlayout.model import Layout, Machine, Move, Outcome, Plant, Project
 from cadlayout.report import palette
+from cadlayout.report.lines import envelopes
 
 # Line widths and marker sizes are in points.
 _THINNEST_AXIS, _THICKEST_AXIS = 0.8, 3.6
@@ -45,7 +45,7 @@ def draw_plan(axes: Axes, outcome: Outcome, metres_per_point: float, moved: Coll
     _draw_aisles(axes, layout, project)
     _draw_machines(axes, outcome, moved)
     _draw_conveyors(axes, layout, project, metres_per_point)
-    _draw_envelope(axes, layout, project)
+    _draw_envelopes(axes, outcome)
     _draw_ports(axes, layout, metres_per_point)
 
 
@@ -127,42 +127,25 @@ def _draw_details(axes: Axes, machines: list[Machine]) -> None:
 
 def _draw_conveyors(axes: Axes, layout: Layout, project: Project, metres_per_point: float) -> None:
     for label, colour, is_lead in (("Buffer", palette.CONVEYOR, False), ("Lead", palette.LEAD, True)):
-        conveyors = [each for each in layout.conveyors if (None in (each.source, each.target)) == is_lead]
+        conveyors = [each for each in layout.conveyors if each._is_lead == is_lead]
         cells = [cell for conveyor in conveyors for cell in conveyor_cells(conveyor, project)]
         fill(axes, cells, colour, palette.CONVEYOR_EDGE, linewidth=0.3, zorder=2.3, label=label)
     paths = [conveyor.cells for conveyor in layout.conveyors if len(conveyor.cells) > 1]
     axes.add_collection(LineCollection(paths, colors=palette.CONVEYOR_EDGE, linewidths=0.7, zorder=2.4))
-    if cell_size(project) / metres_per_point >= _SMALLEST_CELL_WITH_ARROW:
-        arrows = [arrow for conveyor in layout.conveyors for arrow in conveyor_arrows(conveyor, project)]
-        axes.add_collection(LineCollection(arrows, colors=palette.INK, linewidths=0.7, zorder=2.5))
-    if project.line:
-        for point, colour in ((project.line.start, palette.INLET), (project.line.end, palette.OUTLET)):
+    wide = [
+        c for c in layout.conveyors if project._width_of(c) / metres_per_point >= _SMALLEST_CELL_WITH_ARROW
+    ]
+    arrows = [arrow for conveyor in wide for arrow in conveyor_arrows(conveyor, layout, project)]
+    axes.add_collection(LineCollection(arrows, colors=palette.INK, linewidths=0.7, zorder=2.5))
+    for line in project._lines:
+        for point, colour in ((line.start, palette.INLET), (line.end, palette.OUTLET)):
             if point:
                 axes.plot(*point, "o", color=colour, mec="white", ms=9, zorder=4)
 
 
-def _draw_envelope(axes: Axes, layout: Layout, project: Project) -> None:
-    """The rectangle, parallel to the building, round the line's machines and buffers."""
-    if not project.line or not layout.conveyors:
-        return
-    shapes = [
-        each.footprint for each in layout.machines if each.placed and each.name in project.line.machines
-    ]
-    for conveyor in layout.conveyors:
-        if None not in (conveyor.source, conveyor.target):
-            shapes += conveyor_cells(conveyor, project)
-    turn = Move(project.plant.angle)
-    envelope = turn.shape(turn.inverse().shape(shapely.GeometryCollection(shapes)).envelope)
-    fill(
-        axes,
-        [envelope],
-        "none",
-        palette.ENVELOPE,
-        linewidth=1.1,
-        linestyle="--",
-        zorder=2.7,
-        label="Envelope",
-    )
+def _draw_envelopes(axes: Axes, outcome: Outcome) -> None:
+    style = {"linewidth": 1.1, "linestyle": "--", "zorder": 2.7, "label": "Envelope"}
+    fill(axes, envelopes(outcome), "none", palette.ENVELOPE, **style)
 
 
 def _draw_ports(axes: Axes, layout: Layout, metres_per_point: float) -> None:

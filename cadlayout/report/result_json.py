@@ -11,6 +11,7 @@ from shapely.geometry import mapping
 from shapely.geometry.base import BaseGeometry
 
 from cadlayout.model import Machine, Outcome
+from cadlayout.report.lines import conveyor_offsets
 
 FORMAT = 1
 
@@ -27,6 +28,7 @@ def result_bytes(outcome: Outcome) -> bytes:
 def result_data(outcome: Outcome) -> dict[str, Any]:
     """The content of result.json, as plain lists and dictionaries."""
     layout = outcome.layout
+    given = {machine.name: machine for machine in outcome.project.machines}
     data = {
         "format": FORMAT,
         "command": outcome.command,
@@ -43,14 +45,14 @@ def result_data(outcome: Outcome) -> dict[str, Any]:
         "baseline_metrics": (outcome.baseline and outcome.baseline.metrics) or None,
         "angle": outcome.project.plant.angle,
         "floor": _geojson(outcome.project.plant.floor),
-        "machines": [_machine(machine) for machine in layout.machines if machine.placed],
+        "machines": [_machine(m, given.get(m.name, m)) for m in layout.machines if m.placed],
         "unplaced": [machine.name for machine in layout.machines if not machine.placed] or None,
         "moves": [
             {"machine": m.machine, "from": m.start, "to": m.end, "turn": m.turn, "distance": m.distance}
             for m in outcome.moves
         ]
         or None,
-        "conveyors": [{"from": c.source, "to": c.target, "cells": c.cells} for c in layout.conveyors] or None,
+        "conveyors": _conveyors(outcome) or None,
         "routes": [
             {"from": r.source, "to": r.target, "trips": r.trips, "path": r.path} for r in layout.routes
         ]
@@ -72,7 +74,20 @@ def _geojson(shape: BaseGeometry) -> dict[str, Any]:
     return dict(mapping(shapely.orient_polygons(shape)))
 
 
-def _machine(machine: Machine) -> dict[str, Any]:
+def _conveyors(outcome: Outcome) -> list[dict[str, Any]]:
+    return [
+        {
+            "from": conveyor.source,
+            "to": conveyor.target,
+            "cells": conveyor.cells,
+            "width": outcome.project._width_of(conveyor),
+            "offsets": {each.role: {"sideways": each.sideways, "gap": each.gap} for each in offsets},
+        }
+        for conveyor, offsets in zip(outcome.layout.conveyors, conveyor_offsets(outcome), strict=True)
+    ]
+
+
+def _machine(machine: Machine, given: Machine) -> dict[str, Any]:
     x, y = machine.centre
     ports = {"inlet": machine.inlet, "outlet": machine.outlet}
     return {
@@ -81,6 +96,7 @@ def _machine(machine: Machine) -> dict[str, Any]:
         "x": x,
         "y": y,
         "rotation": machine.rotation,
+        **({"mirrored": True} if machine._move_from(given).mirror else {}),
         **{role: port.point for role, port in ports.items() if port},
     }
 

@@ -18,6 +18,7 @@ _COLUMNS = (
     Column("y", units=METRES, signed=True),
     Column("rotation", ("angle",), units={"deg": 1.0, "rad": math.degrees(1)}, signed=True),
     Column("fixed", ("locked",)),
+    Column("mirror", ("may mirror", "mirrorable")),
     Column("clearance", units=METRES),
     Column("wall_gap", units=METRES),
     Column("zone"),
@@ -37,6 +38,7 @@ class MachineRow:
     clearance: float | None
     wall_gap: float | None
     zone: Cell | None = None
+    may_mirror: bool = False
 
     @property
     def name(self) -> str:
@@ -77,6 +79,7 @@ def _machine_row(record: Record) -> MachineRow:
         clearance=record.optional("clearance"),
         wall_gap=record.optional("wall_gap"),
         zone=record["zone"] if record.has("zone") else None,
+        may_mirror=record.has("mirror") and yes_or_no(record["mirror"]),
     )
 
 

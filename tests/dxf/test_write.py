@@ -120,7 +120,9 @@ def test_an_insert_moves_with_its_attribute(tmp_path, placing, move):
     assert_same_place(machines_of(output)["Saw"], saw)
     (attribute,) = output.document.modelspace().query("INSERT")[0].attribs
     at = attribute.ocs().to_wcs(attribute.dxf.insert) / 1000
-    assert (at.x, at.y) == pytest.approx(move.point((9, 7)))
+    # Mirrored text stays legible, and so starts at its other end, a few millimetres away.
+    assert (at.x, at.y) == pytest.approx(move.point((9, 7)), abs=0.01 if move.mirror else 1e-6)
+    assert attribute.dxf.extrusion.z > 0
 
 
 def test_machines_of_loose_lines_stay_apart_when_they_come_to_touch(tmp_path):
