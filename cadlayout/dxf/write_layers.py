@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 
 from ezdxf.entities.insert import Insert
+from ezdxf.entities.text import Text
 
 from cadlayout.dxf.aisles import FIXED_LAYER, ONE_WAY_LAYER
 from cadlayout.dxf.stored import (
@@ -90,7 +91,7 @@ def draw_labels(pen: Pen, outcome: Outcome, groups: Mapping[str, Sequence[str]])
     in_use = machines_in_use(outcome.project)
     moved = {move.machine for move in outcome.moves} or set(outcome.layout._earlier_moves)
     costed = moved if outcome.metrics.get("machines_moved") else set()
-    named = _visible_texts(pen)
+    named = _visible_texts(pen, groups)
     if outcome.layout._made_by:
         on_floor = outcome.project.plant.floor.representative_point().coords[0]
         attach_note(pen.point(on_floor, LABEL_LAYER), {"command": outcome.layout._made_by})
@@ -120,6 +121,9 @@ def _draw_marker(pen: Pen, name: str, at: XY) -> None:
     pen.text(name, (at[0], at[1] + _MARKER_RADIUS + LABEL_HEIGHT), LABEL_HEIGHT, LABEL_LAYER)
 
 
-def _visible_texts(pen: Pen) -> set[str]:
+def _visible_texts(pen: Pen, groups: Mapping[str, Sequence[str]]) -> set[str]:
+    """Attributes, and the loose texts that belong to machines."""
     inserts = [entity for entity in pen.space if isinstance(entity, Insert)]
-    return {each.dxf.text for insert in inserts for each in insert.attribs if not each.is_invisible}
+    members = [pen.document.entitydb[handle] for handles in groups.values() for handle in handles]
+    loose = {each.dxf.text for each in members if isinstance(each, Text)}
+    return loose | {each.dxf.text for insert in inserts for each in insert.attribs if not each.is_invisible}

@@ -81,7 +81,7 @@ def test_two_lines_with_mirrored_machines_read_back(result, tmp_path):
     assert data["conveyors"][1]["offsets"] == {"outlet": {"sideways": 0.05, "gap": 0}}
 
     space = ezdxf.readfile(tmp_path / "out/layout.dxf").modelspace()
-    (text,) = space.query('TEXT[layer=="0"]')
+    (text,) = space.query('TEXT[text=="Loose"]')
     assert (text.dxf.extrusion.z, text.dxf.rotation % 360) == pytest.approx((1, 0))
     assert 14.5 < text.dxf.insert.x < 16.3
 
