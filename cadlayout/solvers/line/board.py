@@ -64,7 +64,7 @@ def _has_room(problem: Problem, board: Board, pose: int, anchor: int) -> bool:
         if (
             board.use[cell]
             or board.halos[cell]
-            or not problem.floor.standing[shapes.clearance_class[pose], cell]
+            or not problem.floor.standing[shapes.standing_class[pose], cell]
         ):
             return False
     for i in range(shapes.spans[pose, 1], shapes.spans[pose, 2]):

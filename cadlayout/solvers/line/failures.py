@@ -1,12 +1,12 @@
 """Why a line cannot be laid, in a planner's words."""
 
+import itertools
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from cadlayout.model import XY, Violation
-from cadlayout.solvers.line.layouts import board_of
-from cadlayout.solvers.line.leads import empty_leads, route_leads
 from cadlayout.solvers.line.problem import NONE, Raster
 
 
@@ -15,32 +15,33 @@ def evident_failures(raster: Raster) -> tuple[Violation, ...]:
     return (*_too_little_floor(raster), *_lost_gates(raster), *_blocked_ports(raster), *_fixed_pairs(raster))
 
 
-def dead_end(raster: Raster, genes: np.ndarray, count: int) -> Violation:
-    """Why the longest line that was found stops after `count` elements."""
-    problem, line = raster.problem, raster.line
-    board = board_of(raster, genes, count)
-    if count == len(problem.chain.options):
-        leads = empty_leads(problem)
-        route_leads(problem, board, leads, np.inf)
-        starts = line.start is not None and leads.lengths[0] == 0
-        name, role, tip = (line.machines[0], "start", 0) if starts else (line.machines[-1], "end", -1)
-        message = (
-            f'No way was found for a conveyor between "{name}" and the {role} point. Clear a way or move it.'
-        )
-        return _failure(message, raster.grid.centre(board.tips[tip]), name)
-    index = int(np.count_nonzero(problem.chain.first_pose[:count] != NONE))
-    name = line.machines[index]
-    at = raster.grid.centre(board.tips[count]) if count else _middle(raster)
-    fixed = next((poses[0].machine for poses in raster.poses[index:] if poses[0].machine.fixed), None)
+def no_lead(raster: Raster, starts: bool, at: XY) -> Violation:
+    name, role = (raster.line.machines[0], "start") if starts else (raster.line.machines[-1], "end")
+    message = (
+        f'No way was found for a conveyor between "{name}" and the {role} point. Clear a way or move it.'
+    )
+    return _failure(message, at, name)
+
+
+def no_room(raster: Raster, count: int, at: XY | None) -> Violation:
+    """Why the longest line that was found stops at `at`, after `count` machines."""
+    names = raster.line.machines
+    name = names[count]
+    fixed = next((poses[0].machine for poses in raster.poses[count:] if poses[0].machine.fixed), None)
     if fixed and (count or fixed.name != name):
         message = f'No line was found that reaches the inlet of "{fixed.name}", which is fixed.'
         return _failure(f"{message} Change the buffers before it, or free it.", fixed.centre, fixed.name)
-    what = f'"{name}"' if problem.chain.first_pose[count] != NONE else f'the buffer that leads to "{name}"'
+    zone = raster.poses[count][0].machine.zone
+    what = f'"{name}"' + (f' in its zone "{zone}"' if zone else "")
     message = (
-        f"No room was found for {what}: at most {index} of {len(line.machines)} machines fitted. "
+        f"No room was found for {what} and the line after it: {count} of {len(names)} machines fitted. "
         "Free more floor, reduce the clearance, change the buffers or search for longer."
     )
-    return _failure(message, at, name)
+    return _failure(message, at or (fixed.centre if fixed else _middle(raster)), name)
+
+
+def no_access(failure: Violation) -> Violation:
+    return replace(failure, message=f"{failure.message} The ways kept for people and vehicles take room too.")
 
 
 def _failure(message: str, at: XY, *names: str) -> Violation:
@@ -54,7 +55,8 @@ def _middle(raster: Raster) -> XY:
 
 def _too_little_floor(raster: Raster) -> Iterator[Violation]:
     bodies = [0 if poses[0].machine.fixed else len(poses[0].body) for poses in raster.poses]
-    needs = [body + buffer for body, buffer in zip(bodies, (0, *raster.line.buffers), strict=True)]
+    buffers = [0, *(least for least, _ in raster.line._cell_ranges)]
+    needs = [body + buffer for body, buffer in zip(bodies, buffers, strict=True)]
     free, needed = int(raster.problem.floor.open.sum()), 0
     for name, need in zip(raster.line.machines, needs, strict=True):
         needed += need
@@ -112,19 +114,30 @@ def _blocked_ports(raster: Raster) -> Iterator[Violation]:
 
 
 def _fixed_pairs(raster: Raster) -> Iterator[Violation]:
-    for size, before, after in zip(raster.line.buffers, raster.poses, raster.poses[1:], strict=False):
-        source, target = before[0].machine, after[0].machine
-        if not (source.fixed and target.fixed):
-            continue
-        shortest = {
-            round(np.abs(np.subtract(other.anchor, one.anchor) / raster.grid.cell - one.exit).sum()) + 1
+    """Stretches between two fixed machines that are too short, or end one cell off whatever their shape."""
+    fixed = [index for index, poses in enumerate(raster.poses) if poses[0].machine.fixed]
+    for first, last in itertools.pairwise(fixed):
+        before, after, sizes = raster.poses[first], raster.poses[last], raster.line._cell_ranges[first:last]
+        source, target = before[0].machine.name, after[0].machine.name
+        apart = {
+            round(np.abs(np.subtract(other.anchor, one.anchor) / raster.grid.cell - one.exit).sum())
             for one in before
             for other in after
         }
-        if not any(cells <= size and (size - cells) % 2 == 0 for cells in shortest):
-            least = min(shortest)
-            message = (
-                f'A buffer of {size} cells cannot join "{source.name}" to "{target.name}", which are both '
-                f"fixed. Give it {least}, {least + 2}, {least + 4}... cells, or free one of them."
-            )
-            yield _failure(message, after[0].anchor, source.name, target.name)
+        spans = [{int(np.abs(pose.exit).sum()) for pose in poses} for poses in raster.poses[first + 1 : last]]
+        least, most = np.sum(sizes, axis=0).tolist()
+        reach = most - len(sizes) + sum(map(max, spans))
+        either_parity = least < most or any(len({steps % 2 for steps in span}) > 1 for span in spans)
+        if any(steps <= reach and (either_parity or (reach - steps) % 2 == 0) for steps in apart):
+            continue
+        needed = most + min(apart) - reach
+        fault = "too short for the distance" if needed > most else "the wrong parity, and always one cell off"
+        needed = needed if needed > most or not spans else most + 1
+        what, them = (
+            (f"Buffers of {most} cells in all", "them") if spans else (f"A buffer of {most} cells", "it")
+        )
+        message = (
+            f'{what} cannot join "{source}" to "{target}", which are both fixed: that is {fault}. '
+            f"Give {them} {needed}, {needed + 2}, {needed + 4}... cells, or free one of the machines."
+        )
+        yield _failure(message, after[0].anchor, source, target)

@@ -5,8 +5,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from cadlayout.model import Conveyor, Layout
+from cadlayout.model import Conveyor, Layout, Violation
 from cadlayout.solvers.line.board import Board, empty_board, lay_all
+from cadlayout.solvers.line.failures import no_lead, no_room
 from cadlayout.solvers.line.leads import empty_leads, route_leads
 from cadlayout.solvers.line.problem import NONE, Raster
 
@@ -60,3 +61,15 @@ def _difference(raster: Raster, one: np.ndarray, other: np.ndarray) -> float:
     # The anchor, which is the last gene, says nothing where the first machine is fixed.
     count = len(one) - raster.poses[0][0].machine.fixed
     return float(np.mean(one[:count] != other[:count]))
+
+
+def dead_end(raster: Raster, genes: np.ndarray, count: int) -> Violation:
+    """Why the longest line that was found stops after `count` elements."""
+    problem, board = raster.problem, board_of(raster, genes, count)
+    if count == len(problem.chain.options):
+        leads = empty_leads(problem)
+        route_leads(problem, board, leads, np.inf)
+        starts = raster.line.start is not None and leads.lengths[0] == 0
+        return no_lead(raster, starts, raster.grid.centre(board.tips[0 if starts else -1]))
+    machines = int(np.count_nonzero(problem.chain.first_pose[:count] != NONE))
+    return no_room(raster, machines, raster.grid.centre(board.tips[count]) if count else None)

@@ -48,11 +48,14 @@ def poses_of(machine: Machine, floor: Grid) -> list[Pose]:
     """All poses. Those of a free machine come in fours, with parts entering east, north, west and south."""
     if machine.fixed:
         return _port_choices(machine, _grid_round(machine, floor.cell, floor.origin))
-    return [
-        pose.turned((heading - pose.heading_in) % 4)
-        for pose in _port_choices(machine, _snug_grid(machine, floor.cell))
-        for heading in range(4)
-    ]
+    hands = [machine, machine._moved(Move(mirror=True))] if machine.may_mirror else [machine]
+    unlike: dict[tuple[object, ...], Pose] = {}
+    for hand in hands:
+        for choice in _port_choices(hand, _snug_grid(hand, floor.cell)):
+            pose = choice.turned(-choice.heading_in % 4)
+            cells = (frozenset(map(tuple, part.tolist())) for part in (pose.body, pose.halo))
+            unlike.setdefault((*cells, *pose.exit.tolist(), pose.heading_out), pose)
+    return [pose.turned(heading) for pose in unlike.values() for heading in range(4)]
 
 
 def _own_ports(machine: Machine) -> list[Port]:

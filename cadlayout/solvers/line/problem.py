@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 from scipy import ndimage
 
 from cadlayout.geometry.cells import Grid, best_corner
 from cadlayout.model import XY, InputError, LineSettings, Machine, Project
 from cadlayout.search.kernel import kernel
+from cadlayout.solvers.line.floor import floor_maps, rules_of
 from cadlayout.solvers.line.poses import STEPS, Pose, poses_of
 
 NONE = -1
@@ -25,7 +25,7 @@ class Floor(NamedTuple):
     columns: int
     steps: np.ndarray  # [direction]: what it adds to a cell's number
     open: np.ndarray  # [cell]: a conveyor may lie here
-    standing: np.ndarray  # [clearance class, cell]: a machine may stand here
+    standing: np.ndarray  # [class of machine, cell]: a machine may stand here
     gates: np.ndarray  # the cells of the start and the end point, or NONE
     gate_distance: np.ndarray  # [gate, cell]: steps over the open floor, or NONE
 
@@ -38,7 +38,7 @@ class Shapes(NamedTuple):
     box: np.ndarray  # [pose]: least column, least row, greatest column and greatest row of the body
     exit: np.ndarray  # [pose]: column and row of the cell in front of the outlet
     headings: np.ndarray  # [pose]: direction of travel into the inlet and out of the outlet
-    clearance_class: np.ndarray
+    standing_class: np.ndarray
     fixed_anchor: np.ndarray  # [pose]: a cell, or NONE for a free machine
 
 
@@ -70,6 +70,7 @@ class Raster:
     grid: Grid
     poses: list[list[Pose]]  # by machine, in the line's order
     problem: Problem
+    walkable: np.ndarray  # [cell]: open, or on an aisle
 
 
 def rasterise(project: Project, line: LineSettings) -> Raster:
@@ -77,14 +78,17 @@ def rasterise(project: Project, line: LineSettings) -> Raster:
     _refuse_unusable(project, machines, line.cell)
     corner = best_corner(project.plant.floor, line.cell)
     grid = Grid.over(project.plant.floor, line.cell, corner, _BORDER_CELLS * line.cell)
-    clearances = sorted({machine.clearance for machine in machines})
+    rules = {machine.name: rules_of(project, machine) for machine in machines}
+    classes = list(dict.fromkeys(rules.values()))
     poses = [poses_of(machine, grid) for machine in machines]
-    floor = _floor(project, line, grid, clearances)
-    shapes = _shapes([pose for choices in poses for pose in choices], grid, clearances)
+    walkable, open_cells, standing = floor_maps(project, line, grid, classes)
+    floor = _floor(line, grid, open_cells, standing)
+    class_of = {name: classes.index(own) for name, own in rules.items()}
+    shapes = _shapes([pose for choices in poses for pose in choices], grid, class_of)
     origins = _origins(floor, any(machine.fixed for machine in machines))
     prices = float(line.cell**2), float(line.bend_cost), float(line.lead_cost * line.cell)
     problem = Problem(floor, shapes, _chain(line, poses, shapes, grid), origins, *prices)
-    return Raster(project, line, grid, poses, problem)
+    return Raster(project, line, grid, poses, problem, walkable)
 
 
 def _refuse_unusable(project: Project, machines: list[Machine], cell: float) -> None:
@@ -106,23 +110,7 @@ def _refuse_unusable(project: Project, machines: list[Machine], cell: float) -> 
         )
 
 
-def _floor(project: Project, line: LineSettings, grid: Grid, clearances: list[float]) -> Floor:
-    plant = project.plant
-    staying = [m for m in project.machines if (m.fixed if m.name in line.machines else m.placed)]
-
-    def near_staying(machines: list[Machine], clearance: float) -> np.ndarray:
-        footprints = shapely.union_all([machine.footprint for machine in machines if not machine.is_dock])
-        docks = shapely.union_all([machine.footprint for machine in machines if machine.is_dock])
-        return grid.entered(footprints, clearance) | grid.entered(docks, clearance)
-
-    open_cells = grid.inside(plant.floor) & ~near_staying([m for m in staying if not m.is_dock], 0.0)
-    allowed = open_cells & ~grid.entered(plant.keep_out)
-    for clearance in {machine.clearance for machine in staying}:
-        allowed &= ~near_staying(
-            [machine for machine in staying if machine.clearance == clearance], clearance
-        )
-    standing = [allowed & grid.inside(plant.floor, gap) & ~near_staying(staying, gap) for gap in clearances]
-
+def _floor(line: LineSettings, grid: Grid, open_cells: np.ndarray, standing: np.ndarray) -> Floor:
     start = _gate(grid, open_cells, line.start, NONE)
     gates = np.array([start, _gate(grid, open_cells, line.end, start)])
     steps = np.array(STEPS) @ (1, grid.columns)
@@ -130,9 +118,7 @@ def _floor(project: Project, line: LineSettings, grid: Grid, clearances: list[fl
     for gate, distance in zip(gates, distances, strict=True):
         if gate != NONE:
             _flood(open_cells.ravel(), steps, gate, distance, np.empty_like(distance))
-    return Floor(
-        grid.columns, steps, open_cells.ravel(), np.reshape(standing, (len(standing), -1)), gates, distances
-    )
+    return Floor(grid.columns, steps, open_cells.ravel(), standing, gates, distances)
 
 
 def _gate(grid: Grid, open_cells: np.ndarray, point: XY | None, taken: int) -> int:
@@ -172,7 +158,7 @@ def _origins(floor: Floor, has_fixed_machine: bool) -> np.ndarray:
     return np.flatnonzero(ndimage.binary_dilation(region.reshape(-1, floor.columns)))
 
 
-def _shapes(poses: list[Pose], grid: Grid, clearances: list[float]) -> Shapes:
+def _shapes(poses: list[Pose], grid: Grid, class_of: dict[str, int]) -> Shapes:
     def fixed_anchor(pose: Pose) -> int:
         column, row = np.clip(grid.locate(pose.anchor), 0, (grid.columns - 1, grid.rows - 1))
         return row * grid.columns + column if pose.machine.fixed else NONE
@@ -185,7 +171,7 @@ def _shapes(poses: list[Pose], grid: Grid, clearances: list[float]) -> Shapes:
         np.array([[*pose.body.min(axis=0), *pose.body.max(axis=0)] for pose in poses]),
         np.array([pose.exit for pose in poses]),
         np.array([(pose.heading_in, pose.heading_out) for pose in poses]),
-        np.array([clearances.index(pose.machine.clearance) for pose in poses]),
+        np.array([class_of[pose.machine.name] for pose in poses]),
         np.array([fixed_anchor(pose) for pose in poses]),
     )
 
@@ -193,7 +179,8 @@ def _shapes(poses: list[Pose], grid: Grid, clearances: list[float]) -> Shapes:
 def _chain(line: LineSettings, poses: list[list[Pose]], shapes: Shapes, grid: Grid) -> Chain:
     elements: list[tuple[int, int, int, int]] = []
     first_pose, goal, reach = len(shapes.box), NONE, 0
-    for choices, buffer in reversed(list(zip(poses, (*line.buffers, 1), strict=True))):
+    buffers = [least for least, _ in line._cell_ranges]
+    for choices, buffer in reversed(list(zip(poses, (*buffers, 1), strict=True))):
         # A buffer longer than the floor has cells is refused before any search.
         steps = min(buffer, grid.columns * grid.rows) - 1
         elements += [(NONE, len(STEPS), goal, reach + step) for step in range(steps)]

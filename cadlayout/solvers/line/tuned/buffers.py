@@ -1,0 +1,124 @@
+"""A buffer of the right length between two ports, by a bounded depth-first search."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from cadlayout.search.kernel import inline_kernel, inner_kernel
+from cadlayout.search.random import uniform
+from cadlayout.solvers.line.problem import NONE
+from cadlayout.solvers.line.tuned.flood import FAR, Flood, new_edges, spread
+from cadlayout.solvers.line.tuned.site import BLOCKED, LENGTH, PATH, Link
+from cadlayout.solvers.line.tuned.window import Window
+
+_STEPS_PER_CELL = 5
+_SPARE_STEPS = 20
+# A buffer with a range may take this many more cells than it needs, besides those for straight runs.
+_DETOUR = 2
+_STEP = np.dtype(
+    [("cell", "i8"), ("heading", "i8"), ("tried", "i8"), ("bend", "i8"), ("score", "f8"), ("marks", "u1")],
+    align=True,
+)
+
+
+class Ends(NamedTuple):
+    tip: int
+    heading_out: int
+    anchor: int
+    heading_in: int
+
+
+def empty_trail(links: list[Link]) -> np.ndarray:
+    return np.zeros(max(link.most for link in links) + 1, _STEP)
+
+
+@inline_kernel
+def _may_bend(window: Window, trail: np.ndarray, depth: int) -> bool:
+    return depth - trail[depth].bend > window.straight
+
+
+@inline_kernel
+def _best_step(
+    window: Window,
+    marks: np.ndarray,
+    flood: Flood,
+    trail: np.ndarray,
+    depth: int,
+    least: int,
+    most: int,
+    rng: np.ndarray,
+) -> tuple[int, float]:
+    """The untried direction with the lowest score from which the flood's source is still in reach."""
+    here, best, lowest = trail[depth], NONE, math.inf
+    for direction in range(4):
+        cell, turns = here.cell + window.steps[direction], direction != here.heading
+        left = flood.distance[cell]
+        if here.tried >> direction & 1 or depth + 2 + left > most:
+            continue
+        if (depth + 2 < least if left == 0 else marks[cell] & BLOCKED != 0) or (
+            turns and not _may_bend(window, trail, depth)
+        ):
+            continue
+        score = window.style.edge * new_edges(marks, window.columns, cell) + window.height[cell]
+        score += window.bend * turns + window.style.noise * uniform(rng) + window.style.room
+        if score < lowest:
+            best, lowest = direction, score
+    return best, lowest
+
+
+@inner_kernel
+def find_buffer(
+    window: Window,
+    link: Link,
+    marks: np.ndarray,
+    flood: Flood,
+    trail: np.ndarray,
+    ends: Ends,
+    careful: bool,
+    route: np.ndarray,
+    rng: np.ndarray,
+) -> bool:
+    """Write the best buffer found into the route. Both its end cells are marked already.
+
+    A careful search floods again at each step, and so never cuts itself off from the anchor.
+    """
+    spread(marks, window.columns, flood, ends.anchor, link.most - 2, FAR)
+    shortest = 1
+    if ends.tip != ends.anchor:
+        shortest = FAR
+        for step in window.steps:
+            shortest = min(shortest, flood.distance[ends.tip + step] + 2)
+    most = min(link.most, max(link.least, shortest) + _DETOUR + 4 * window.straight)
+    most -= (most - shortest) % 2
+    if most < max(link.least, shortest) or (shortest == 1 and link.least > 1):
+        return False
+    first = trail[0]
+    first.cell, first.heading, first.tried, first.bend, first.score = ends.tip, ends.heading_out, 0, -FAR, 0.0
+    depth, lowest, effort = 0, math.inf, _STEPS_PER_CELL * most + _SPARE_STEPS
+    while depth >= 0:
+        here, direction, score = trail[depth], NONE, 0.0
+        if here.cell == ends.anchor:
+            turns = here.heading != ends.heading_in
+            if here.score + window.bend * turns < lowest and (not turns or _may_bend(window, trail, depth)):
+                lowest, route[link.place + LENGTH] = here.score + window.bend * turns, depth + 1
+                for i in range(depth + 1):
+                    route[link.place + PATH + i] = trail[i].cell
+        elif effort > 0 and not (careful and lowest < math.inf):
+            effort -= 1
+            needed = link.least - depth - 1
+            if not careful or spread(marks, window.columns, flood, ends.anchor, most - depth, FAR) >= needed:
+                direction, score = _best_step(window, marks, flood, trail, depth, link.least, most, rng)
+        if direction == NONE:
+            if depth > 0:
+                marks[here.cell] = here.marks
+            depth -= 1
+            continue
+        here.tried |= 1 << direction
+        ahead = trail[depth + 1]
+        ahead.cell, ahead.heading, ahead.tried = here.cell + window.steps[direction], direction, 0
+        ahead.bend = depth if direction != here.heading else here.bend
+        ahead.score, ahead.marks = here.score + score, marks[ahead.cell]
+        marks[ahead.cell] |= BLOCKED
+        depth += 1
+    return lowest < math.inf

@@ -1,0 +1,53 @@
+"""The beginnings of lines that a beam holds."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cadlayout.search.kernel import inline_kernel
+from cadlayout.solvers.line.tuned.flood import FAR
+
+_STATE = np.dtype(
+    [
+        ("score", "f8"),  # of what is laid
+        ("outlook", "f8"),  # of the room that is left
+        ("rank", "f8"),  # both, with the envelope and the way to the goal
+        ("tip", "i8"),  # the cell in front of the last outlet
+        ("heading", "i8"),
+        ("bends", "i8"),
+        ("start_steps", "i8"),
+        ("goal_steps", "i8"),
+        ("key", "i8"),  # equal for states that use the same cells and have the same tip
+    ]
+)
+
+
+class States(NamedTuple):
+    facts: np.ndarray
+    envelopes: np.ndarray  # least column, least row, greatest column, greatest row
+    marks: np.ndarray
+    routes: np.ndarray
+
+
+class Goal(NamedTuple):
+    """The next fixed machine, or else the end point."""
+
+    exists: bool
+    remaining: np.ndarray  # [cell]: steps to it over the empty floor, or NONE
+    slack: float  # so many steps cost nothing
+    price: float
+    most: int
+
+
+def empty_states(count: int, cells: int, route_length: int) -> States:
+    return States(
+        np.zeros(count, _STATE),
+        np.tile(np.array([FAR, FAR, 0, 0]), (count, 1)),
+        np.empty((count, cells), np.uint8),
+        np.empty((count, route_length), np.int32),
+    )
+
+
+@inline_kernel
+def pull(goal: Goal, steps: int) -> float:
+    return goal.price * max(0.0, steps - goal.slack)
