@@ -60,7 +60,7 @@ def _work(
             state = as_drawn(hall, empty)
         else:
             streets = draw_streets(hall, trial * budget.workers + worker.index, budget.seed)
-            state = along_streets(hall, empty(), streets, worker.rng, effort)
+            state = along_streets(hall, empty, streets, worker.rng, effort)
         drafts.append(_anneal(state, worker, trial * share, (trial + 1) * share, _HOT))
         if drafts[-1] is min(drafts, key=lambda draft: draft.rank):
             leader, leading = state, trial
@@ -74,13 +74,16 @@ def _work(
 
 def _anneal(state: State, worker: Worker, begin: float, end: float, hot: float) -> Draft:
     """Spend the part of the worker's budget from `begin` to `end`. Gives the best draft met."""
-    best, has_streets = state.draft(), True
+    best, kept = state.draft(), None
     movable = np.count_nonzero(state.problem.units["is_fixed"] == 0)
     for moves, done in worker.part(begin, end).batches(_BATCH):
-        # Streets may be what leaves no room for a unit.
-        if has_streets and done > _STREET_TIME / (1 + 2 * bool(best.absent)):
-            state.reserve(np.zeros_like(state.board.is_fixed))
-            has_streets = False
+        # Streets may be what leaves no room for a unit, but the ways between rooms may be what finds it.
+        if kept is None and done > _STREET_TIME / (1 + 2 * bool(best.absent)):
+            kept = state.ways if hot == _HOT else np.zeros_like(state.ways)
+            state.reserve(kept)
+        if kept is state.ways and done > _STREET_TIME * (1 + bool(best.absent) / 2):
+            kept = np.zeros_like(state.ways)
+            state.reserve(kept)
         temperature = best.cost / movable * hot * (_COLD / hot) ** done
         state.move_units(moves, temperature)
         state.move_aisles(math.ceil(moves * _AISLE_MOVES), temperature / 4)

@@ -22,6 +22,7 @@ from cadlayout.solvers.plan.poses import (
     standing_stubs,
 )
 from cadlayout.solvers.plan.units import Unit, demands_of, find_units
+from cadlayout.solvers.plan.ways import doorways
 
 
 def _record(whole: str, real: str = "") -> np.dtype:
@@ -73,6 +74,7 @@ class Hall:
     units: list[Unit]
     poses: list[Pose]
     is_open: np.ndarray
+    doorways: np.ndarray  # [edge]: machines keep off it
     rules: Rules
     demands: Demands
     problem: Problem
@@ -104,11 +106,13 @@ def survey(project: Project, misplaced: frozenset[str], from_drawn: bool, is_tig
         rays = {terminal: free_rays(unit, terminal, grid.cell, half_width) for terminal in unit.terminals}
         unit.terminals = [terminal for terminal in unit.terminals if rays[terminal]]
         poses[unit] = free_poses(unit, [rays[terminal] for terminal in unit.terminals], grid.cell, half_width)
+    doors = doorways(grid, is_open, 2 * half_width)
     if from_drawn:
         staying = [unit for unit in units if unit.may_stay and not unit.is_fixed]
         drawn = lattice.passages(project, grid, solids + [solid for unit in staying for solid in unit.solids])
         is_open |= drawn.narrow
         marks |= NARROW * drawn.narrow.astype(np.int8) | SPARED * drawn.is_open.astype(np.int8)
+        doors &= drawn.is_open.repeat(2)
         found = standing_stubs(staying, drawn)
         for unit in staying:
             stubs = [found[t] or empty.finder.stubs(t.machine, t.port) for t in unit.terminals]
@@ -119,7 +123,9 @@ def survey(project: Project, misplaced: frozenset[str], from_drawn: bool, is_tig
     room, demands = lattice.standing_room(project, grid, solids, areas), demands_of(project, units)
     arrays = _flatten(project, units, poses, demands, zones, grid.cell, half_width)
     problem = Problem(_sizes(project, grid, room, demands), *arrays, marks, room)
-    return Hall(project, grid, units, [p for u in units for p in poses[u]], is_open, rules, demands, problem)
+    return Hall(
+        project, grid, units, [p for u in units for p in poses[u]], is_open, doors, rules, demands, problem
+    )
 
 
 def _zones(unit: Unit) -> tuple[str, ...]:

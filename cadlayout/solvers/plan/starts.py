@@ -9,6 +9,7 @@ from cadlayout.solvers.plan.problem import Hall
 from cadlayout.solvers.plan.sketch import affinities, sketch
 from cadlayout.solvers.plan.state import State
 from cadlayout.solvers.plan.streets import Streets
+from cadlayout.solvers.plan.ways import joined
 
 # How hard a unit is drawn to its place in the sketch, in the price of an aisle.
 _ANCHORING = 0.5
@@ -16,13 +17,24 @@ _TRIES = 6
 _SLIGHT = 1e-3
 
 
-def along_streets(hall: Hall, state: State, streets: Streets, rng: np.ndarray, effort: float) -> State:
-    units, stands = hall.problem.units, state.board.stands
-    centres = sketch(hall, streets, rng, effort)
-    stands["x"], stands["y"] = centres.T
-    state.stand_at_home(np.where(units["is_fixed"], units["first_pose"], OUT))
-    state.reserve(streets.edges(hall, centres[units["is_fixed"] == 0]))
-    return _completed(hall, state)
+def along_streets(
+    hall: Hall, empty: Callable[[], State], streets: Streets, rng: np.ndarray, effort: float
+) -> State:
+    """If units are left over, it tries again with the streets joined to every room."""
+    units, centres = hall.problem.units, sketch(hall, streets, rng, effort)
+    edges = streets.edges(hall, centres[units["is_fixed"] == 0])
+    states: list[State] = []
+    for wanted in (edges, edges | hall.doorways)[: 2 if hall.doorways.any() else 1]:
+        state = empty()
+        state.board.stands["x"], state.board.stands["y"] = centres.T
+        state.stand_at_home(np.where(units["is_fixed"], units["first_pose"], OUT))
+        ports = state.roads.problem.terminals.node
+        state.ways = joined(hall.grid, hall.is_open, wanted, ports[ports > 0]) | (wanted & hall.doorways)
+        state.reserve(edges | state.ways)
+        states.append(_completed(hall, state))
+        if not state.absent:
+            break
+    return min(reversed(states), key=lambda state: state.absent)
 
 
 def as_drawn(hall: Hall, empty: Callable[[], State]) -> State:

@@ -72,7 +72,9 @@ class State:
 
         stands, nodes = np.zeros(len(hall.units), STAND), np.zeros(len(hall.is_open), NODE)
         stands["pose"], nodes["blocks"] = OUT, ~hall.is_open
-        self._reserved = np.zeros(len(aisles.price), bool)
+        nodes["aprons"] = hall.doorways.reshape(-1, 2).any(axis=1)
+        # `ways` are the reserved edges that join the streets to each other and to the rooms.
+        self._reserved = self.ways = np.zeros(len(aisles.price), bool)
         ghosts = np.zeros(len(aisles.price), np.int32)
         self.board = Board(stands, nodes, roads.search.traffic.uses, ghosts, hall.rules.fixed)
         owner = np.repeat(np.arange(len(hall.units)), [len(unit.terminals) for unit in hall.units])

@@ -231,3 +231,17 @@ def test_the_sample_improves_and_its_drawing_checks_at_the_same_cost(samples, tm
     assert result.valid and again.valid
     assert again.cost == pytest.approx(result.cost)
     assert result.cost < 0.7 * result.baseline.cost
+
+
+@pytest.mark.parametrize("door", [(1.13, 3.13), (9.2, 11.7)])
+def test_machines_spread_through_a_doorway_and_leave_it_free(door):
+    wall = box(13, 0, 13.2, 13).difference(box(0, door[0], 30, door[1]))
+    # Their clearances included, twelve machines take more than the 169 m² of the room with the gate.
+    machines = [machine(f"M{i}", 0, 0, placed=False) for i in range(12)]
+    flows = chain(["Gate", *(m.name for m in machines)])
+    project = Project(
+        Plant(box(0, 0, 30, 13).difference(wall)), [*machines, Machine("Gate", Point(0, 6))], flows
+    )
+    result = cadlayout.plan(project, iterations=1000, workers=1)
+    assert result.valid, result.violations
+    assert not any(m.footprint.intersects(box(13, 0, 13.2, 13)) for m in result.layout.machines)
