@@ -28,18 +28,17 @@ def fixed_hull(raster: Raster) -> np.ndarray | None:
 
 
 def least_lead_cost(raster: Raster) -> float:
-    floor, grid = raster.problem.floor, raster.grid
+    floor = raster.problem.floor
     cells = 0
     for gate, poses in enumerate((raster.poses[0], raster.poses[-1])):
         if floor.gates[gate] == NONE:
             continue
         cells += 1
         if poses[0].machine.fixed:
-            fronts = np.array([grid.locate(pose.anchor) + gate * pose.exit for pose in poses])
-            steps = floor.gate_distance[gate].take(fronts @ (1, grid.columns), mode="clip")
+            steps = floor.gate_distance[gate, raster.fronts(poses, gate)]
             cells += min(steps[steps != NONE].tolist(), default=0)
     if NONE not in floor.gates:
-        apart = np.abs(np.diff(np.divmod(floor.gates, grid.columns))).sum()
+        apart = np.abs(np.diff(np.divmod(floor.gates, floor.columns))).sum()
         across = sum(max(np.abs(pose.exit).sum() for pose in poses) for poses in raster.poses)
         along = sum(most - 1 for _, most in raster.line._cell_ranges)
         cells = max(cells, int(apart - across - along) + len(floor.gates))

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from cadlayout.model import XY, Violation
+from cadlayout.solvers.line.poses import Pose
 from cadlayout.solvers.line.problem import NONE, Raster
 
 
@@ -38,6 +39,32 @@ def no_room(raster: Raster, count: int, at: XY | None) -> Violation:
         "Free more floor, reduce the clearance, change the buffers or search for longer."
     )
     return _failure(message, at or (fixed.centre if fixed else _middle(raster)), name)
+
+
+def machine_without_place(raster: Raster) -> Violation | None:
+    """The first machine that fits nowhere, even with the floor to itself."""
+    floor = raster.problem.floor
+    firsts = np.cumsum([0, *map(len, raster.poses)])
+
+    def fits(standing: np.ndarray, pose: Pose) -> bool:
+        body = np.zeros(np.ptp(pose.body, axis=0)[::-1] + 1)
+        body[tuple((pose.body - pose.body.min(axis=0)).T[::-1])] = 1
+        if (np.array(body.shape) > standing.shape).any():
+            return False
+        # A convolution counts the body's cells that may stand, at every place at once.
+        spectrum = np.fft.rfft2(standing) * np.fft.rfft2(body[::-1, ::-1], standing.shape)
+        return bool(np.fft.irfft2(spectrum, standing.shape).max().round() == len(pose.body))
+
+    for first, poses in zip(firsts, raster.poses, strict=False):
+        machine = poses[0].machine
+        standing = floor.standing[raster.problem.shapes.standing_class[first]].reshape(-1, floor.columns)
+        if not machine.fixed and not any(fits(standing, pose) for pose in poses):
+            where = f'in its zone "{machine.zone}"' if machine.zone else "anywhere"
+            message = f'No room was found for "{machine.name}" {where}, even by itself.'
+            return _failure(
+                f"{message} Free more floor or reduce its clearance.", _middle(raster), machine.name
+            )
+    return None
 
 
 def no_access(failure: Violation) -> Violation:
@@ -77,6 +104,11 @@ def _lost_gates(raster: Raster) -> Iterator[Violation]:
             yield _failure(
                 f'The {role} point, for "{name}", is not on free floor. Move it there.', point, name
             )
+    for gate, poses in enumerate((raster.poses[0], raster.poses[-1])):
+        if floor.gates[gate] != NONE and poses[0].machine.fixed:
+            fronts = raster.fronts(poses, gate)
+            if floor.open[fronts].any() and (floor.gate_distance[gate, fronts] == NONE).all():
+                yield no_lead(raster, gate == 0, raster.grid.centre(fronts[0]))
     # A fixed machine may itself bridge two parts of the floor.
     if line.end and NONE not in floor.gates and not any(poses[0].machine.fixed for poses in raster.poses):
         name = line.machines[-1]

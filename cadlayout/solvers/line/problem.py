@@ -72,6 +72,11 @@ class Raster:
     problem: Problem
     walkable: np.ndarray  # [cell]: open, or on an aisle
 
+    def fronts(self, poses: list[Pose], port: int) -> np.ndarray:
+        """For each pose of a fixed machine, the cell in front of its inlet (0) or its outlet (1)."""
+        cells = np.array([self.grid.locate(pose.anchor) + port * pose.exit for pose in poses])
+        return np.clip(cells, 0, (self.grid.columns - 1, self.grid.rows - 1)) @ (1, self.grid.columns)
+
 
 def rasterise(project: Project, line: LineSettings) -> Raster:
     machines = [project.layout.machine(name) for name in line.machines]

@@ -9,9 +9,10 @@ from shapely import box
 from cadlayout.checker.line import check_line
 from cadlayout.model import InputError, LineSettings, Machine, Move, Plant, Project
 from cadlayout.search.budget import Budget
-from cadlayout.solvers.line import paper, solve
+from cadlayout.solvers.line import paper
 from cadlayout.solvers.line.layouts import layout_of
 from cadlayout.solvers.line.problem import rasterise
+from cadlayout.solvers.line.single import METHODS, solve_line
 
 HALL = Plant(box(0, 0, 20, 14) - box(9, 6, 9.4, 6.4))
 
@@ -25,8 +26,11 @@ def line_of(machines, buffers, plant=HALL, others=(), cell=1, **settings):
     return Project(plant, [*machines, *others], line=line)
 
 
-def solved(project, iterations=3000, **options):
-    return solve(project, Budget(iterations=iterations, seed=1), "paper", **options)
+either_method = pytest.mark.parametrize("method", METHODS)
+
+
+def solved(project, method="tuned", iterations=3000):
+    return solve_line(project, project.line, Budget(iterations=iterations, seed=1), method, 1)
 
 
 def checked(project, layout):
@@ -44,16 +48,18 @@ def checked(project, layout):
     return verdict
 
 
-def test_a_line_fills_a_corridor_that_it_just_fits():
+@either_method
+def test_a_line_fills_a_corridor_that_it_just_fits(method):
     project = line_of([straight("A"), straight("B")], [3], Plant(box(0.3, 0.2, 7.3, 1.2)))
-    verdict = checked(project, solved(project).layouts[0])
+    verdict = checked(project, solved(project, method).layouts[0])
     assert (verdict.cost, verdict.metrics["utilisation"]) == (7, 1)
 
 
-def test_the_search_finds_a_line_with_no_waste():
+@either_method
+def test_the_search_finds_a_line_with_no_waste(method):
     # 3 × 2 machine cells and 2 × 4 buffer cells in a row: no envelope is smaller, and none has fewer bends.
     project = line_of([straight(name) for name in "ABC"], [4, 4])
-    assert checked(project, solved(project, 30_000).layouts[0]).cost == 14
+    assert checked(project, solved(project, method, 30_000).layouts[0]).cost == 14
 
 
 @given(st.sampled_from([0, 17, 45, 90]), st.sampled_from([0, 0.3, 0.5]), st.sampled_from([0.3, 0.5, 1]))
@@ -63,6 +69,7 @@ def test_awkward_lines_are_valid_and_cost_what_the_checker_says(angle, clearance
     plant = Plant(HALL.floor, keep_out=box(0, 4, 20, 5.2))
     others = [Machine("Old", box(12, 8, 15, 10), clearance=1)]
     project = line_of(machines, [6, 5], plant, others, cell, start=(0, 7), end=(20, 2.1))
+    checked(project, solved(project, iterations=300).layouts[0])
     raster = rasterise(project, project.line)
     lines = paper.search(raster.problem, Budget(iterations=500)).lines
     assert lines
@@ -74,32 +81,42 @@ def test_awkward_lines_are_valid_and_cost_what_the_checker_says(angle, clearance
 
 
 @pytest.mark.parametrize("fixed", ["A", "B", "C", "AC"])
-def test_fixed_machines_stay(fixed):
+@either_method
+def test_fixed_machines_stay(method, fixed):
     machines = [straight(name, 2 + 5 * i, 3, fixed=name in fixed) for i, name in enumerate("ABC")]
     project = line_of(machines, [5, 5])
-    layout = solved(project).layouts[0]
+    layout = solved(project, method).layouts[0]
     checked(project, layout)
     assert all(layout.machine(name) == project.layout.machine(name) for name in fixed)
 
 
-def test_a_single_machine():
+@either_method
+def test_a_single_machine(method):
     project = line_of([straight("A")], [], start=(0.5, 0.5), end=(5.5, 0.5))
-    assert checked(project, solved(project).layouts[0]).terms == {"envelope": 2, "bends": 0, "leads": 2}
+    assert checked(project, solved(project, method).layouts[0]).terms == {
+        "envelope": 2,
+        "bends": 0,
+        "leads": 2,
+    }
 
 
-def test_runs_repeat_and_alternatives_differ():
+@either_method
+def test_runs_repeat_and_alternatives_differ(method):
     project = line_of([straight(name) for name in "ABC"], [4, 6])
-    first, again = (solve(project, Budget(iterations=500, workers=2), "paper", 3) for _ in range(2))
+    first, again = (
+        solve_line(project, project.line, Budget(iterations=500, workers=2), method, 3) for _ in range(2)
+    )
     assert first == again
     assert len({layout.conveyors for layout in first.layouts}) == 3
     costs = [checked(project, layout).cost for layout in first.layouts]
     assert costs == sorted(costs)
 
 
-def test_a_stopped_run_still_gives_a_line():
+@either_method
+def test_a_stopped_run_still_gives_a_line(method):
     project, budget = line_of([straight("A"), straight("B")], [9]), Budget()
     budget.watch.stop.set()
-    checked(project, solve(project, budget, "paper").layouts[0])
+    checked(project, solve_line(project, project.line, budget, method, 1).layouts[0])
 
 
 A, B = straight("A"), straight("B")
@@ -113,14 +130,19 @@ ROOMS = Plant(box(0, 0, 9, 9) | box(10, 0, 19, 9))
         (line_of([A, B], [400]), "B", "floor runs out"),
         (line_of([A, replace(B, clearance=8)], [9]), "B", "No room"),
         (line_of(FIXED, [4]), "B", "Give it 3, 5, 7"),
+        (line_of(FIXED, [4]), "B", "wrong parity"),
+        (line_of(FIXED, [(1, 2)]), "B", "too short"),
+        (line_of([FIXED[0], straight("C"), FIXED[1]], [4, 4]), "B", "wrong parity"),
+        (line_of([FIXED[0], straight("C"), straight("B", 17, 1, fixed=True)], [4, 4]), "B", "them 12, 14"),
         (line_of(FIXED, [3], others=[Machine("C", box(5, 1, 6, 2))]), "B", "blocked"),
         (line_of([A, B], [3], start=(-30, 0)), "A", "not on free floor"),
         (line_of([A, B], [3], ROOMS, start=(1, 1), end=(15, 1)), "B", "Open a way"),
         (line_of(FIXED, [3], ROOMS, end=(15, 1)), "B", "No way was found"),
     ],
 )
-def test_a_line_that_cannot_fit_says_why(project, name, reason):
-    solution = solved(project, 50)
+@either_method
+def test_a_line_that_cannot_fit_says_why(method, project, name, reason):
+    solution = solved(project, method, 50)
     assert name in solution.failures[0].subjects
     assert reason in solution.failures[0].message
     assert len(solution.layouts[0].machines) == len(project.machines)

@@ -8,22 +8,24 @@ import numpy as np
 from cadlayout.solvers.line.problem import NONE
 from cadlayout.solvers.line.tuned.access import empty_squares, is_accessible
 from cadlayout.solvers.line.tuned.buffers import empty_trail
-from cadlayout.solvers.line.tuned.extend import Scratch, extend
+from cadlayout.solvers.line.tuned.extend import extend
 from cadlayout.solvers.line.tuned.flood import FAR, empty_flood, spread
 from cadlayout.solvers.line.tuned.leads import LeadRouter
 from cadlayout.solvers.line.tuned.lines import Line, line_of, write_route
 from cadlayout.solvers.line.tuned.propose import empty_proposals, propose
 from cadlayout.solvers.line.tuned.site import ANCHOR, KEPT, PATH, POSE, SOLID, Link, Site
-from cadlayout.solvers.line.tuned.states import Goal, empty_states
+from cadlayout.solvers.line.tuned.states import Goal, Scratch, empty_states
 from cadlayout.solvers.line.tuned.window import Box, Style, corner_of, cut, empty_marks, window_of
 
 # For each state that is kept, so many places are proposed, and so many states made to choose from.
-_PROPOSED, _MADE = 8, 2
+_PROPOSED, _MADE = 8, 3
 _FEWEST_PROPOSED = 200
 _MOST_BYTES = 200_000_000
+_MOST_VARIANTS = 24
 _FIXED_PULL = 2.0
 _KEY_LIMIT = 2**40
-_FEWEST_FINISHED, _STATES_PER_FINISHED = 3, 100
+# So many whole lines get leads: more in a wide beam, and on a small floor, where leads are found quickly.
+_FEWEST_FINISHED, _STATES_PER_FINISHED, _CELLS_SEARCHED = 3, 100, 500
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,10 @@ class Beam:
         if trial.guide:
             write_route(site, trial.box, trial.guide, trial.kept, self._states.routes[0])
         keys = np.random.default_rng(0).integers(_KEY_LIMIT, size=size)
-        self._scratch = Scratch(empty_flood(size), empty_trail(site.links), empty_squares(size), keys, rng)
+        seen = np.zeros(_MOST_VARIANTS, np.int64)
+        self._scratch = Scratch(
+            empty_flood(size), empty_trail(site.links), empty_squares(size), keys, seen, rng
+        )
         self._proposals = empty_proposals(max(_FEWEST_PROPOSED, _PROPOSED * self._width))
         self._remaining = {NONE: cut(site.gate_distance[1], site, trial.box)}
         self._chosen = np.zeros(1, np.int64)
@@ -59,14 +64,12 @@ class Beam:
         for link in self._site.links:
             goal, known, parents = self._goal(link), link.number < self._trial.kept, len(self._chosen)
             moves = self._known_move(link) if known else self._proposed_moves(link, goal)
-            made = extend(self._window, link, goal, self._states, moves, known, self._spare, self._scratch)
+            variants = 0 if known else self._variants(link, len(moves))
+            made = extend(self._window, link, goal, self._states, moves, variants, self._spare, self._scratch)
             if made:
                 self._states, self._spare, self.laid = self._spare, self._states, self.laid + 1
-                facts = self._states.facts[:made]
-                order = np.argsort(facts["rank"], kind="stable")
-                firsts = np.sort(np.unique(facts["key"][order], return_index=True)[1])
-                self._chosen = order if link.last else order[firsts[: self._width]]
-            yield parents
+                self._chosen = np.arange(made) if link.last else self._survivors(self._states.facts[:made])
+            yield 0 if known else parents
             if not made:
                 return
 
@@ -85,6 +88,7 @@ class Beam:
         hopes = costs + lead_cells * problem.lead_cell_cost
         lines = []
         tries = wanted * _FEWEST_FINISHED + self._width // _STATES_PER_FINISHED
+        tries += _CELLS_SEARCHED // int(problem.floor.open.sum())
         for i in np.argsort(hopes, kind="stable")[:tries]:
             if hopes[i] >= limit:
                 break
@@ -93,6 +97,16 @@ class Beam:
                 lines.append(joined)
                 limit = joined.cost if wanted == 1 else limit
         return lines
+
+    def _survivors(self, facts: np.ndarray) -> np.ndarray:
+        """The best states, without copies, and not too many that go on from the same cell."""
+        order = np.argsort(facts["rank"], kind="stable")
+        order = order[np.unique(facts["key"][order], return_index=True)[1]]
+        order = order[np.lexsort((facts["rank"][order], facts["tip"][order]))]
+        tips = facts["tip"][order]
+        ahead = np.arange(len(order)) - np.searchsorted(tips, tips)
+        ranks = facts["rank"][order] + self._trial.style.crowding * ahead
+        return order[np.argsort(ranks, kind="stable")[: self._width]]
 
     def _line(self, state: int) -> Line:
         states = self._states
@@ -109,6 +123,11 @@ class Beam:
         )
         entries = proposals.heap[:count]
         return proposals.moves[entries["state"][np.argsort(-entries["key"], kind="stable")]]
+
+    def _variants(self, link: Link, moves: int) -> int:
+        """Where there are few places, the effort goes into other buffers for them."""
+        spare = len(self._proposals.moves) // max(1, moves)
+        return min(_MOST_VARIANTS, max(1, round(self._trial.style.variants * spare))) if link.number else 1
 
     def _goal(self, link: Link) -> Goal:
         slack = self._trial.style.pull * link.reach

@@ -12,7 +12,7 @@ from cadlayout.solvers.line.tuned.window import Box
 _PLACES_TRIED = 48
 # Each round of places is drawn this much nearer to the best so far.
 _NARROWING = 6
-_ROUNDS = 3
+_ROUNDS, _HASTY_SHARE = 3, 0.4
 # A machine needs about this many times its own cells to stand in, and a cell too few weighs so much.
 _ELBOW_ROOM, _SHORTAGE_WEIGHT = 1.5, 10.0
 # The points of a box from which the leads are measured, as shares of its sides.
@@ -67,7 +67,8 @@ class Boxes:
             low, high = np.maximum(low, self._hull[1] + 1 - sides), np.minimum(high, self._hull[0])
         best = random.integers(low, high + 1) if near is None else np.clip(near[:2], low, high)
         span = high - low if near is None else sides // _NARROWING
-        for _ in range(random.integers(_ROUNDS + 1) if near or self._hull is not None else _ROUNDS):
+        # The estimate is rough, so now and then any place gets a chance.
+        for _ in range(random.integers(_ROUNDS + 1) if near or random.random() < _HASTY_SHARE else _ROUNDS):
             corners = np.clip(best + random.integers(-span, span + 1, (_PLACES_TRIED, 2)), low, high)
             corners[0] = best
             best, span = corners[self._costs(corners, sides).argmin()], span // _NARROWING + 1

@@ -12,8 +12,9 @@ from cadlayout.solvers.line.tuned.flood import FAR, Flood, new_edges, spread
 from cadlayout.solvers.line.tuned.site import BLOCKED, LENGTH, PATH, Link
 from cadlayout.solvers.line.tuned.window import Window
 
-_STEPS_PER_CELL = 5
-_SPARE_STEPS = 20
+# How a buffer is come by. A wandering search takes the first buffer that a noisy walk finds.
+KNOWN, GREEDY, CAREFUL, WANDERING = range(4)
+_STEPS_PER_CELL, _SPARE_STEPS = 6, 20
 # A buffer with a range may take this many more cells than it needs, besides those for straight runs.
 _DETOUR = 2
 _STEP = np.dtype(
@@ -47,6 +48,7 @@ def _best_step(
     depth: int,
     least: int,
     most: int,
+    noise: float,
     rng: np.ndarray,
 ) -> tuple[int, float]:
     """The untried direction with the lowest score from which the flood's source is still in reach."""
@@ -61,7 +63,7 @@ def _best_step(
         ):
             continue
         score = window.style.edge * new_edges(marks, window.columns, cell) + window.height[cell]
-        score += window.bend * turns + window.style.noise * uniform(rng) + window.style.room
+        score += window.bend * turns + noise * uniform(rng) + window.style.room
         if score < lowest:
             best, lowest = direction, score
     return best, lowest
@@ -75,7 +77,7 @@ def find_buffer(
     flood: Flood,
     trail: np.ndarray,
     ends: Ends,
-    careful: bool,
+    manner: int,
     route: np.ndarray,
     rng: np.ndarray,
 ) -> bool:
@@ -93,6 +95,7 @@ def find_buffer(
     most -= (most - shortest) % 2
     if most < max(link.least, shortest) or (shortest == 1 and link.least > 1):
         return False
+    noise = window.style.wander if manner == WANDERING else window.style.noise
     first = trail[0]
     first.cell, first.heading, first.tried, first.bend, first.score = ends.tip, ends.heading_out, 0, -FAR, 0.0
     depth, lowest, effort = 0, math.inf, _STEPS_PER_CELL * most + _SPARE_STEPS
@@ -104,11 +107,16 @@ def find_buffer(
                 lowest, route[link.place + LENGTH] = here.score + window.bend * turns, depth + 1
                 for i in range(depth + 1):
                     route[link.place + PATH + i] = trail[i].cell
-        elif effort > 0 and not (careful and lowest < math.inf):
+        elif effort > 0 and (manner == GREEDY or lowest == math.inf):
             effort -= 1
             needed = link.least - depth - 1
-            if not careful or spread(marks, window.columns, flood, ends.anchor, most - depth, FAR) >= needed:
-                direction, score = _best_step(window, marks, flood, trail, depth, link.least, most, rng)
+            if (
+                manner != CAREFUL
+                or spread(marks, window.columns, flood, ends.anchor, most - depth, FAR) >= needed
+            ):
+                direction, score = _best_step(
+                    window, marks, flood, trail, depth, link.least, most, noise, rng
+                )
         if direction == NONE:
             if depth > 0:
                 marks[here.cell] = here.marks

@@ -1,14 +1,11 @@
 """Laying a proposed machine and its buffer, and scoring what comes of it."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from cadlayout.search.kernel import inline_kernel, inner_kernel, kernel
-from cadlayout.search.random import uniform
-from cadlayout.solvers.line.tuned.access import is_accessible
-from cadlayout.solvers.line.tuned.buffers import Ends, find_buffer
+from cadlayout.solvers.line.tuned.buffers import CAREFUL, GREEDY, KNOWN, WANDERING, Ends, find_buffer
 from cadlayout.solvers.line.tuned.flood import CLOSED, FAR, Flood, new_edges, spread, way_out
+from cadlayout.solvers.line.tuned.outlook import look_ahead
 from cadlayout.solvers.line.tuned.propose import exit_is_free, fits, in_box
 from cadlayout.solvers.line.tuned.site import (
     ANCHOR,
@@ -25,21 +22,11 @@ from cadlayout.solvers.line.tuned.site import (
     SOLID,
     Link,
 )
-from cadlayout.solvers.line.tuned.states import Goal, States, pull
+from cadlayout.solvers.line.tuned.states import Goal, Scratch, States
 from cadlayout.solvers.line.tuned.window import Window
 
-# More room than this many cells counts as enough.
-_AMPLE_ROOM = 3000
 _CAREFUL_SEARCHES = 8
 _CONVEYOR = BLOCKED | SOLID
-
-
-class Scratch(NamedTuple):
-    flood: Flood
-    trail: np.ndarray
-    squares: np.ndarray
-    keys: np.ndarray  # [cell]: a random number
-    rng: np.ndarray
 
 
 @inline_kernel
@@ -125,27 +112,40 @@ def _keep_way_in(window: Window, states: States, state: int, anchor: int, flood:
 
 
 @inline_kernel
-def _look_ahead(window: Window, link: Link, goal: Goal, states: States, state: int, scratch: Scratch) -> bool:
-    """Rank the state, unless the rest of the line is sure not to fit."""
-    facts, marks, envelope = states.facts[state], states.marks[state], states.envelopes[state]
-    room = 0
-    if link.takes_exit:
-        room = min(_AMPLE_ROOM, spread(marks, window.columns, scratch.flood, facts.tip, FAR, _AMPLE_ROOM))
-        if room < min(link.need, _AMPLE_ROOM):
+def _inherit(parents: States, parent: int, children: States, child: int) -> None:
+    _copy(parents.marks[parent], children.marks[child])
+    _copy(parents.routes[parent], children.routes[child])
+    _copy(parents.envelopes[parent], children.envelopes[child])
+    children.facts[child] = parents.facts[parent]
+
+
+@inline_kernel
+def _lay(window: Window, link: Link, states: States, state: int, scratch: Scratch, manner: int) -> bool:
+    """Lay the machine that the state's route names, and the conveyor to it."""
+    facts, marks, route = states.facts[state], states.marks[state], states.routes[state]
+    pose, anchor = route[link.place + POSE], route[link.place + ANCHOR]
+    if not _lay_machine(window, link, states, state, scratch):
+        return False
+    if link.number > 0:
+        ends = Ends(facts.tip, facts.heading, anchor, window.headings[pose, 0])
+        found = manner == KNOWN or find_buffer(
+            window, link, marks, scratch.flood, scratch.trail, ends, manner, route, scratch.rng
+        )
+        if not found or not _lay_buffer(window, link, states, state, scratch, ends):
             return False
-    if goal.exists:
-        facts.goal_steps = goal.remaining[facts.tip]
-        if room < _AMPLE_ROOM:
-            facts.goal_steps = way_out(marks, window.steps, scratch.flood, goal.remaining)[0]
-        if not 0 <= facts.goal_steps <= goal.most:
-            return False
-    area = (envelope[2] - envelope[0] + 1) * (envelope[3] - envelope[1] + 1)
-    facts.outlook = -window.style.room * room
-    facts.rank = facts.score + facts.outlook + pull(goal, facts.goal_steps) + window.style.growth * area
-    facts.rank += window.style.noise * uniform(scratch.rng)
-    return len(window.visits) == 0 or is_accessible(
-        window, marks, envelope, states.routes[state], link.place, scratch.squares
-    )
+    elif link.takes_anchor and not _keep_way_in(window, states, state, anchor, scratch.flood):
+        return False
+    facts.tip, facts.heading = anchor + window.exit[pose], window.headings[pose, 1]
+    facts.key += scratch.keys[facts.tip] * (2 + facts.heading)
+    return True
+
+
+@inline_kernel
+def _is_among(keys: np.ndarray, count: int, key: int) -> bool:
+    matches = 0
+    for i in range(count):
+        matches += keys[i] == key
+    return matches > 0
 
 
 @kernel
@@ -155,49 +155,31 @@ def extend(
     goal: Goal,
     parents: States,
     moves: np.ndarray,
-    known: bool,
+    variants: int,
     children: States,
     scratch: Scratch,
 ) -> int:
-    """Make the moves in turn until `children` is full. Gives how many succeeded.
+    """Make the moves in turn, each with up to `variants` buffers, until `children` is full. Gives how many.
 
-    If the buffer is `known`, it is in the parent's route already.
+    With no variants, the buffer is in the parent's route already.
     """
     made, careful_searches = 0, _CAREFUL_SEARCHES
     for move in range(len(moves)):
-        if made == len(children.facts):
-            break
-        parent, pose, anchor = moves[move, 0], moves[move, 1], moves[move, 2]
-        marks, route = children.marks[made], children.routes[made]
-        _copy(parents.marks[parent], marks)
-        _copy(parents.routes[parent], route)
-        _copy(parents.envelopes[parent], children.envelopes[made])
-        children.facts[made] = parents.facts[parent]
-        facts = children.facts[made]
-        route[link.place + POSE], route[link.place + ANCHOR] = pose, anchor
-        if not _lay_machine(window, link, children, made, scratch):
-            continue
-        if link.number > 0:
-            ends, found = Ends(facts.tip, facts.heading, anchor, window.headings[pose, 0]), known
-            for attempt in range(2 if careful_searches > 0 and made < _CAREFUL_SEARCHES else 1):
-                if not found:
-                    careful_searches -= attempt
-                    found = find_buffer(
-                        window,
-                        link,
-                        marks,
-                        scratch.flood,
-                        scratch.trail,
-                        ends,
-                        attempt > 0,
-                        route,
-                        scratch.rng,
-                    )
-            if not found or not _lay_buffer(window, link, children, made, scratch, ends):
+        manner, unlike, misses = GREEDY if variants else KNOWN, 0, 0
+        while made < len(children.facts) and unlike < max(1, variants) and misses <= unlike:
+            _inherit(parents, moves[move, 0], children, made)
+            route = children.routes[made]
+            route[link.place + POSE], route[link.place + ANCHOR] = moves[move, 1], moves[move, 2]
+            if not _lay(window, link, children, made, scratch, manner):
+                if manner == GREEDY and careful_searches > 0 and made < _CAREFUL_SEARCHES:
+                    manner, careful_searches = CAREFUL, careful_searches - 1
+                else:
+                    misses += 1
                 continue
-        elif link.takes_anchor and not _keep_way_in(window, children, made, anchor, scratch.flood):
-            continue
-        facts.tip, facts.heading = anchor + window.exit[pose], window.headings[pose, 1]
-        facts.key += scratch.keys[facts.tip] * (2 + facts.heading)
-        made += _look_ahead(window, link, goal, children, made, scratch)
+            manner, key = WANDERING, children.facts[made].key
+            if _is_among(scratch.seen, unlike, key):
+                misses += 1
+                continue
+            scratch.seen[unlike], unlike = key, unlike + 1
+            made += look_ahead(window, link, goal, children, made, scratch)
     return made

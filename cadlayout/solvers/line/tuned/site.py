@@ -26,6 +26,7 @@ ANY_SIDE, AT_INLET, AT_OUTLET = range(3)
 POSE, ANCHOR, LENGTH, PATH = range(4)
 
 _ROUNDING = 1e-9
+_MACHINES_NEARBY = 3
 
 
 class Link(NamedTuple):
@@ -42,6 +43,7 @@ class Link(NamedTuple):
     takes_exit: bool
     last: bool
     need: int  # how many cells the rest of the line takes, or 0 if a fixed machine is among them
+    elbow_room: int  # how many cells should be near its exit
     goal: int  # the next fixed machine, or NONE
     reach: int  # the most steps from its exit to that machine's anchor, or else to the last exit
 
@@ -65,7 +67,7 @@ class Site:
 
 
 def site_of(raster: Raster, served: Collection[tuple[str, str]]) -> Site:
-    floor, shapes = raster.problem.floor, raster.problem.shapes
+    floor = raster.problem.floor
     poses = [pose for choices in raster.poses for pose in choices]
     parts = [part for pose in poses for part in _parts(pose)]
     ends = np.cumsum([0, *map(len, parts)])
@@ -84,11 +86,13 @@ def site_of(raster: Raster, served: Collection[tuple[str, str]]) -> Site:
     )
     marks[floor.gates[floor.gates != NONE]] |= KEPT
     for link in links:
-        choices = slice(link.first_pose, link.end_pose)
-        fronts = (link.takes_anchor, anchors[choices]), (link.takes_exit, (anchors + shapes.exit)[choices])
-        for taken, front in fronts:
-            if link.fixed and taken and (front == front[0]).all():
-                marks[front[0] @ (1, floor.columns)] |= KEPT
+        for port, taken in enumerate((link.takes_anchor, link.takes_exit)):
+            if (
+                link.fixed
+                and taken
+                and len(fronts := set(raster.fronts(raster.poses[link.number], port))) == 1
+            ):
+                marks[fronts.pop()] |= KEPT
     return Site(
         raster,
         links,
@@ -136,12 +140,17 @@ def _links(raster: Raster) -> list[Link]:
     places = np.cumsum([0, *(PATH + most for _, most in sizes)]).tolist()
     links: list[Link] = []
     need, goal, reach = 0, NONE, 0
+    elbow_room = _MACHINES_NEARBY * sum(len(poses[0].body) for poses in raster.poses) // len(sizes)
     for number in reversed(range(len(sizes))):
         poses, (least, most), last = raster.poses[number], sizes[number], not links
         fixed = bool(poses[0].machine.fixed)
         takes = number > 0 or line.start is not None, not last or line.end is not None
         numbers = number, firsts[number], firsts[number + 1], least, most, places[number]
-        links.append(Link(*numbers, fixed, *takes, last, need if goal == NONE else 0, goal, reach))
+        links.append(
+            Link(
+                *numbers, fixed, *takes, last, need if goal == NONE else 0, min(need, elbow_room), goal, reach
+            )
+        )
         need += least + min(len(pose.body) for pose in poses)
         reach += int(max(np.abs(pose.exit).sum() for pose in poses)) + most - 1
         if fixed:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cadlayout.search.kernel import inline_kernel
-from cadlayout.solvers.line.tuned.flood import FAR
+from cadlayout.solvers.line.tuned.flood import FAR, Flood
 
 _STATE = np.dtype(
     [
@@ -37,6 +37,15 @@ class Goal(NamedTuple):
     slack: float  # so many steps cost nothing
     price: float
     most: int
+
+
+class Scratch(NamedTuple):
+    flood: Flood
+    trail: np.ndarray
+    squares: np.ndarray
+    keys: np.ndarray  # [cell]: a random number
+    seen: np.ndarray  # the keys of one move's variants
+    rng: np.ndarray
 
 
 def empty_states(count: int, cells: int, route_length: int) -> States:

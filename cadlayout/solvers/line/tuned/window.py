@@ -28,6 +28,11 @@ class Style(NamedTuple):
     north: float
     pull: float  # the share of its reach that the rest of the line is trusted to cover
     noise: float
+    narrowness: float  # per step from the tip that it takes to find room for a few machines
+    breadth: float  # taken off per free block of 3 × 3 cells that the line can still get to
+    crowding: float  # per better state that has the same tip
+    wander: float  # noise in each step of a buffer's variants
+    variants: float  # how many buffers are tried for one place of a machine
 
 
 class Window(NamedTuple):
@@ -53,6 +58,7 @@ class Window(NamedTuple):
     fixed_anchor: np.ndarray
     pose_height: np.ndarray  # [pose]: its body's score on the slope, with its anchor at height 0
     visits: np.ndarray
+    first_poses: np.ndarray  # [machine], and one more for the end
 
 
 def cut(maps: np.ndarray, site: Site, box: Box) -> np.ndarray:
@@ -92,6 +98,7 @@ def window_of(site: Site, box: Box, style: Style) -> Window:
         (site.fixed_anchors - corner_of(site, box)) @ strides,
         site.moments @ (style.east, style.north),
         site.visits,
+        np.array([0, *(link.end_pose for link in site.links)]),
     )
 
 
