@@ -10,6 +10,8 @@ import shapely
 from cadlayout.checker.line import check_line
 from cadlayout.model import LineSettings, Machine, Plant, Port, Project
 from cadlayout.search.budget import Budget
+from cadlayout.solvers.line.bounds import lower_bound
+from cadlayout.solvers.line.problem import rasterise
 from cadlayout.solvers.line.single import solve_line
 
 WAYS = (1, 1j, -1, -1j)
@@ -125,4 +127,4 @@ def test_small_lines_cost_what_brute_force_finds(seed):
         verdict = check_line(project, solution.layouts[0])
         assert not verdict.violations
         assert verdict.cost == pytest.approx(least)
-        assert solution.lower_bound <= least + 1e-9
+        assert lower_bound(rasterise(project, line)) <= least + 1e-9

@@ -14,7 +14,7 @@ from cadlayout.solvers.line.tuned.window import Box, Style
 
 # Until a line is found, boxes have this many times its cells, and more after each failure.
 _FIRST_ROOM, _MORE_ROOM = 1.7, 1.25
-_REBUILD_SHARE, _SHIFT_SHARE, _IMITATION_SHARE, _ROOMIER_SHARE, _SLOPE_SHARE = 0.25, 0.3, 0.5, 0.3, 0.5
+_REBUILD_SHARE, _SHIFT_SHARE, _IMITATION_SHARE, _ROOMIER_SHARE, _SLOPE_SHARE = 0.25, 0.3, 0.5, 0.4, 0.5
 # Lines of this many machines always get a slope, without which they wall themselves in.
 _LONG_LINE = 25
 # Ranges, from which values are drawn evenly on a logarithmic scale.
@@ -79,7 +79,7 @@ class Trials:
             ceiling = (
                 min(limit, _DEAREST * best.cost) - self._least_leads
             ) / self._site.raster.problem.cell_area
-            target += max(0.0, ceiling - target) * random.random() ** 2
+            target = min(ceiling, area + max(0.0, ceiling - area) * random.random() ** 2)
         target *= _OPEN_END if self._long else 1
         if random.random() < _IMITATION_SHARE:
             axis = int(random.integers(2))
