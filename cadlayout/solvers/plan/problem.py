@@ -51,6 +51,8 @@ NARROW, SPARED = 1, 2
 # The tables of `room`.
 KEEP_CLEAR, KEEP_OFF = 0, 1
 _LEAST_AISLE_SHARE = 0.2
+# A hall is crowded if the units, each on its own, would close this many times the open nodes.
+_CROWDED = 1.0
 
 
 class Problem(NamedTuple):
@@ -120,7 +122,10 @@ def survey(project: Project, misplaced: frozenset[str], from_drawn: bool, is_tig
 
     zones = list(dict.fromkeys(_zones(unit) for unit in units if _zones(unit) and not unit.is_fixed))
     areas = [shapely.intersection_all([project.plant.zones[name] for name in names]) for names in zones]
-    room, demands = lattice.standing_room(project, grid, solids, areas), demands_of(project, units)
+    room = lattice.standing_room(project, grid, solids, areas)
+    closed = (blocks(poses[unit][-1].boxes, half_width) for unit in units if not unit.is_fixed)
+    needed = sum(np.prod(box[:, 2:].max(axis=0) - box[:, :2].min(axis=0) + 1) for box in closed)
+    demands = demands_of(project, units, is_tight or (needed > _CROWDED * is_open.sum() and not from_drawn))
     arrays = _flatten(project, units, poses, demands, zones, grid.cell, half_width)
     problem = Problem(_sizes(project, grid, room, demands), *arrays, marks, room)
     return Hall(
@@ -192,7 +197,7 @@ def _flatten(
         ranges = (ends[index + i] for ends in (first_terminal, tie_end, bond_end) for i in (0, 1))
         moves = sum(machine.placed for machine in unit.machines) * (not unit.is_fixed)
         room = KEEP_OFF + (1 + zones.index(_zones(unit)) if _zones(unit) in zones else 0)
-        area = sum(body.area for body, _ in unit.solids) / cell**2
+        area = unit.area / cell**2
         unit_rows.append((area, first, first + homes, len(rows.poses), *ranges, unit.is_fixed, moves, room))
     return (
         np.array(unit_rows, _UNIT),

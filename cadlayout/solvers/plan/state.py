@@ -130,7 +130,7 @@ class State:
 
 
 def _fines(hall: Hall, aisles: traffic.Problem) -> np.ndarray:
-    """More than it can cost to put a unit anywhere, and more for large ones, which are harder to place."""
+    """More than it can cost to put a unit anywhere, and more for large and much-tied ones."""
     problem, across = hall.problem, hall.grid.rows + hall.grid.columns
     cell = problem.sizes["edge_price"][0] + aisles.demands.metre_price.sum() * hall.grid.cell
     dearest = (cell + problem.bonds["weight"].sum()) * across + aisles.demands.turn_price.sum() * math.sqrt(
@@ -138,4 +138,5 @@ def _fines(hall: Hall, aisles: traffic.Problem) -> np.ndarray:
     )
     dearest += problem.sizes["move_cost"][0] * len(hall.project.machines)
     area = problem.units["area"]
-    return 2 * dearest * (1 + area / (area.mean() or 1.0))
+    ties = problem.units["tie_end"] - problem.units["first_tie"]
+    return 2 * dearest * (1 + area / (area.mean() or 1.0) + ties / (ties.mean() or 1.0))

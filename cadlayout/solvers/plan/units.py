@@ -41,6 +41,10 @@ class Unit:
         return bodies + [(belt, 0.0) for belt in self.belts]
 
     @property
+    def area(self) -> float:
+        return sum(body.area for body, _ in self.solids)
+
+    @property
     def bounds(self) -> np.ndarray:
         return shapely.total_bounds([*(machine.footprint for machine in self.machines), *self.belts])
 
@@ -79,8 +83,12 @@ def _on_fixed_aisles(aisles: Sequence[Aisle]) -> list[Unit]:
     return [Unit((dock,), True, True, terminals=[Terminal(dock, None)]) for dock in docks]
 
 
-def demands_of(project: Project, units: list[Unit]) -> Demands:
-    """The flows between the units' terminals, which are numbered in order, then the links."""
+def demands_of(project: Project, units: list[Unit], is_crowded: bool) -> Demands:
+    """The flows between the units' terminals, which are numbered in order, then the links.
+
+    In a crowded hall units are often left out for a while. All are then linked to one hub, or the others
+    would wall each other in meanwhile.
+    """
     settings = project.aisles
     terminals = [terminal for unit in units for terminal in unit.terminals]
     number = {terminal: index for index, terminal in enumerate(terminals)}
@@ -95,6 +103,10 @@ def demands_of(project: Project, units: list[Unit]) -> Demands:
     near += [(by_name[a], by_name[b]) for a, b in related if a in by_name and b in by_name]
     is_one_way = settings.traffic == "one-way" or any(aisle.one_way for aisle in project.plant.aisles)
     links = _links(ties, near, settings.connected and is_one_way) if settings.connected or visits else []
+    if is_crowded and terminals:
+        hub = min((u for u in units if u.terminals), key=lambda u: (not u.is_fixed, u.area))
+        spokes = (unit for unit in units if unit.terminals and unit is not hub)
+        links += [(number[hub.terminals[0]], number[unit.terminals[0]]) for unit in spokes]
 
     def with_links(values: list[float]) -> np.ndarray:
         return np.r_[values, np.zeros(len(links))]

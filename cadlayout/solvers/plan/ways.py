@@ -22,7 +22,7 @@ def doorways(grid: Grid, is_open: np.ndarray, width: float) -> np.ndarray:
 
 def joined(grid: Grid, is_open: np.ndarray, edges: np.ndarray, nodes: np.ndarray) -> np.ndarray:
     """The edges of the shortest ways that make one piece of these edges and nodes."""
-    taken = edges.reshape(-1, 2).any(axis=1)
+    taken = edges[::2] | edges[1::2]
     taken[nodes] = True
     return _joining(grid, is_open, pieces(grid, taken & is_open), spanning=True)
 

@@ -236,8 +236,8 @@ def test_the_sample_improves_and_its_drawing_checks_at_the_same_cost(samples, tm
 @pytest.mark.parametrize("door", [(1.13, 3.13), (9.2, 11.7)])
 def test_machines_spread_through_a_doorway_and_leave_it_free(door):
     wall = box(13, 0, 13.2, 13).difference(box(0, door[0], 30, door[1]))
-    # Their clearances included, twelve machines take more than the 169 m² of the room with the gate.
-    machines = [machine(f"M{i}", 0, 0, placed=False) for i in range(12)]
+    # With clearances and aisles, ten machines take more than either room.
+    machines = [machine(f"M{i}", 0, 0, placed=False) for i in range(10)]
     flows = chain(["Gate", *(m.name for m in machines)])
     project = Project(
         Plant(box(0, 0, 30, 13).difference(wall)), [*machines, Machine("Gate", Point(0, 6))], flows
