@@ -1,0 +1,112 @@
+"""Finding room for the machines, then annealing their cost."""
+
+import numpy as np
+
+from cadlayout.search.budget import Worker
+from cadlayout.search.kernel import kernel
+from cadlayout.search.random import uniform
+from cadlayout.solvers.rows.problem import NO_LANE, Arrangement, Problem
+from cadlayout.solvers.rows.tuned.moves import lift, propose, put
+from cadlayout.solvers.rows.tuned.pushing import RIGHT, settle
+from cadlayout.solvers.rows.tuned.state import (
+    TOLERANCE,
+    State,
+    Tables,
+    cost_change,
+    empty_state,
+    finish_move,
+    missing_change,
+)
+
+NOW, BEST = 0, 1
+MISSING, COST = 0, 1
+
+_BATCH = 200
+_PACKING_SHARE = 0.5
+# Temperatures, first and last: in machine lengths when packing, else in the cost of a step of one machine.
+_PACKING_HEAT = (0.15, 0.01)
+_HEAT = (4.0, 0.03)
+
+
+def anneal(problem: Problem, tables: Tables, worker: Worker) -> Arrangement:
+    """One run from a fresh start. The least missing length comes first, then the least cost."""
+    state, size = empty_state(problem), len(problem.length)
+    _fill(problem, tables, state, np.argsort(-problem.length.min(axis=1)), _mixed_lanes(problem, worker))
+    best = Arrangement(state.lane.copy(), state.turn.copy(), state.x.copy())
+    totals = np.zeros((2, 2))
+    length, moves_made = float(problem.length.mean()), 0
+    for moves, done in worker.batches(_BATCH, _PACKING_SHARE):
+        if state.count[NO_LANE] == 0:
+            break
+        heat = length * _cooled(_PACKING_HEAT, done)
+        run_moves(problem, tables, state, worker.rng, best, totals, moves, heat, True)
+        moves_made += moves
+    step = float(tables.reach.mean()) / 2
+    scale = step * float(np.sqrt((tables.partner_weight**2).sum() / size))
+    iterations = worker.budget.iterations
+    for moves, done in worker.batches(_BATCH, 1 - moves_made / iterations if iterations else 1.0):
+        heat = scale * _cooled(_HEAT, done)
+        run_moves(problem, tables, state, worker.rng, best, totals, moves, heat, False)
+    return best
+
+
+def _cooled(heat: tuple[float, float], done: float) -> float:
+    return heat[0] * (heat[1] / heat[0]) ** done
+
+
+def _mixed_lanes(problem: Problem, worker: Worker) -> np.ndarray:
+    """The lanes, nearest first to a row that is random but likely to be central."""
+    lanes = np.arange(len(problem.lane_y))
+    random = np.random.default_rng(int(worker.rng[0]))
+    centre = np.median(random.choice(problem.lane_y, len(lanes)))
+    lanes = random.permutation(lanes)
+    return lanes[np.argsort(np.abs(problem.lane_y[lanes] - centre), kind="stable")]
+
+
+@kernel
+def _fill(problem: Problem, tables: Tables, state: State, machines: np.ndarray, lanes: np.ndarray) -> None:
+    """Put each machine, its shorter way if it can, at the end of the first lane that has room."""
+    for machine in machines:
+        shorter = int(problem.length[machine, 1] < problem.length[machine, 0])
+        for attempt in range(2 * len(lanes)):
+            lane, turn = lanes[attempt // 2], shorter ^ (attempt % 2)
+            x = problem.low[lane, machine, turn]
+            if state.count[lane]:
+                x = state.x[state.members[lane, state.count[lane] - 1]] + problem.length[machine, turn]
+            lift(problem, state, machine, RIGHT, False)
+            fits = put(problem, state, machine, lane, turn, x, RIGHT, True) and settle(problem, tables, state)
+            finish_move(state, fits)
+            if fits:
+                break
+
+
+@kernel
+def run_moves(
+    problem: Problem,
+    tables: Tables,
+    state: State,
+    rng: np.ndarray,
+    best: Arrangement,
+    totals: np.ndarray,
+    moves: int,
+    heat: float,
+    is_packing: bool,
+) -> None:
+    """Anneal the missing length or the cost. `totals[NOW or BEST, MISSING or COST]` count from the start."""
+    for _ in range(moves):
+        keep = propose(problem, tables, state, rng)
+        allowance = -heat * np.log(1 - uniform(rng))
+        missing = missing_change(problem, state)
+        keep = keep and missing <= TOLERANCE + is_packing * allowance and settle(problem, tables, state)
+        if keep:
+            cost = cost_change(problem, tables, state)
+            keep = is_packing or missing < -TOLERANCE or cost <= allowance
+            totals[NOW, MISSING] += keep * missing
+            totals[NOW, COST] += keep * cost
+        finish_move(state, keep)
+        worse = totals[NOW, MISSING] - totals[BEST, MISSING]
+        if worse < -TOLERANCE or (worse <= TOLERANCE and totals[NOW, COST] < totals[BEST, COST] - TOLERANCE):
+            totals[BEST, MISSING], totals[BEST, COST] = totals[NOW, MISSING], totals[NOW, COST]
+            for machine in range(len(state.x)):
+                best.lane[machine], best.turn[machine] = state.lane[machine], state.turn[machine]
+                best.x[machine] = state.x[machine]

@@ -1,0 +1,109 @@
+"""Making a move valid: machines push each other aside, and the ends of the lanes push back."""
+
+import numpy as np
+
+from cadlayout.search.kernel import inline_kernel, inner_kernel
+from cadlayout.solvers.rows.problem import NO_LANE, Problem
+from cadlayout.solvers.rows.tuned.state import LANES, MACHINES, TOLERANCE, State, Tables, note
+
+LEFT, RIGHT = -1, 1
+
+
+@inline_kernel
+def separation(problem: Problem, state: State, one: int, other: int) -> float:
+    """The least distance along x between the centres of two machines in one lane, or in near lanes."""
+    lane, other_lane = state.lane[one], state.lane[other]
+    turn, other_turn = state.turn[one], state.turn[other]
+    halves = (problem.length[one, turn] + problem.length[other, other_turn]) / 2
+    if lane == other_lane:
+        return halves + problem.gap[one, other]
+    clearance = max(problem.clearance[one], problem.clearance[other])
+    needed = (problem.depth[one, turn] + problem.depth[other, other_turn]) / 2 + clearance
+    if abs(problem.lane_y[lane] - problem.lane_y[other_lane]) < needed - TOLERANCE:
+        return halves + clearance
+    return -np.inf
+
+
+@inline_kernel
+def slot_at(state: State, lane: int, values: np.ndarray, x: float, after_equal: bool) -> int:
+    """How many machines of the lane come before `x`."""
+    first, end = 0, state.count[lane]
+    while first < end:
+        middle = (first + end) >> 1
+        value = values[state.members[lane, middle]]
+        if value < x or (after_equal and value == x):
+            first = middle + 1
+        else:
+            end = middle
+    return first
+
+
+@inner_kernel
+def settle(problem: Problem, tables: Tables, state: State) -> bool:
+    """Shift machines, keeping their order, until all gaps and lane ends hold. False if they cannot."""
+    for entry in range(state.changed_count[MACHINES]):
+        machine = state.changed[MACHINES, entry]
+        state.rank[machine] = state.x[machine]
+    if not problem.has_gaps:
+        _pack_bands(problem, tables, state)
+        return _push(problem, tables, state, RIGHT)
+    _push(problem, tables, state, RIGHT)
+    return _push(problem, tables, state, LEFT) or _push(problem, tables, state, RIGHT)
+
+
+@inline_kernel
+def _pack_bands(problem: Problem, tables: Tables, state: State) -> None:
+    """Pack each lane that the move may have freed to the left, minding only next-door neighbours."""
+    for lane in range(len(tables.band)):
+        is_freed = False
+        for entry in range(state.changed_count[LANES]):
+            changed = state.changed[LANES, entry]
+            is_freed |= changed != NO_LANE and tables.band[changed] == tables.band[lane]
+        for slot in range(state.count[lane] if is_freed else 0):
+            machine = state.members[lane, slot]
+            note(state, MACHINES, machine)
+            x = problem.low[lane, machine, state.turn[machine]]
+            if slot:
+                previous = state.members[lane, slot - 1]
+                x = max(x, state.x[previous] + separation(problem, state, previous, machine))
+            state.x[machine] = x
+
+
+@inner_kernel
+def _push(problem: Problem, tables: Tables, state: State, way: int) -> bool:
+    """Push one way from the changed machines and from the lane ends behind. False if any is then outside."""
+    behind, ahead = (problem.low, problem.high) if way == RIGHT else (problem.high, problem.low)
+    x, size, head, waiting, is_inside = state.x, len(state.x), 0, 0, True
+    for entry in range(state.changed_count[MACHINES]):
+        machine = state.changed[MACHINES, entry]
+        if state.lane[machine] != NO_LANE:
+            limit = behind[state.lane[machine], machine, state.turn[machine]]
+            x[machine] = way * max(way * x[machine], way * limit)
+            state.queue[waiting], state.is_queued[machine] = machine, True
+            waiting += 1
+    while waiting:
+        machine = state.queue[head]
+        head, waiting = head + 1 if head + 1 < size else 0, waiting - 1
+        state.is_queued[machine] = False
+        own = state.lane[machine]
+        is_inside &= way * (x[machine] - ahead[own, machine, state.turn[machine]]) <= TOLERANCE
+        for link in range(tables.near_start[own], tables.near_start[own + 1]):
+            lane = tables.near[link]
+            after_equal = lane < own or (lane == own and way == RIGHT)
+            slot = slot_at(state, lane, state.rank, state.rank[machine], after_equal) - (way == LEFT)
+            while 0 <= slot < state.count[lane]:
+                other = state.members[lane, slot]
+                distance = way * (x[other] - x[machine])
+                if distance >= tables.reach[machine]:
+                    break
+                needed = separation(problem, state, machine, other)
+                if distance < needed - TOLERANCE:
+                    note(state, MACHINES, other)
+                    x[other] = x[machine] + way * needed
+                    if not state.is_queued[other]:
+                        tail = head + waiting
+                        state.queue[tail if tail < size else tail - size] = other
+                        state.is_queued[other] = True
+                        waiting += 1
+                slot += way
+    return is_inside

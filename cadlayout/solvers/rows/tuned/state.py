@@ -1,0 +1,170 @@
+"""What the kernels read, and an arrangement whose latest changes can be kept or taken back."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
+
+from cadlayout.search.kernel import inline_kernel, inner_kernel
+from cadlayout.solvers.rows.problem import NO_LANE, Problem
+
+TOLERANCE = 1e-9
+MACHINES, LANES = 0, 1
+
+
+class Tables(NamedTuple):
+    """Sparse lists: the entries of item `i` lie from `start[i]` to `start[i + 1]`."""
+
+    partner_start: np.ndarray  # [machine]
+    partner: np.ndarray  # anchors are numbered after the machines
+    partner_weight: np.ndarray
+    near_start: np.ndarray  # [lane]
+    near: np.ndarray  # the lanes whose machines may be in its way, itself included
+    band: np.ndarray  # [lane]: the same for lanes that a chain of near lanes joins
+    row_start: np.ndarray  # [row]: its first lane
+    row: np.ndarray  # [lane], counting only rows that have lanes
+    span: np.ndarray  # [lane, end]
+    reach: np.ndarray  # [machine]: no machine further away along x is in its way
+
+
+class State(NamedTuple):
+    """Arrays by lane have a last entry for NO_LANE. The `kept_` arrays hold the state before a move."""
+
+    lane: np.ndarray
+    turn: np.ndarray
+    x: np.ndarray
+    rank: np.ndarray  # the x that decides who is left of whom while machines are pushed
+    members: np.ndarray  # [lane, slot], left to right
+    count: np.ndarray
+    kept_lane: np.ndarray
+    kept_turn: np.ndarray
+    kept_x: np.ndarray
+    kept_members: np.ndarray
+    kept_count: np.ndarray
+    changed: np.ndarray  # [MACHINES or LANES, entry]
+    changed_count: np.ndarray
+    is_changed: np.ndarray  # [MACHINES or LANES, item]
+    queue: np.ndarray
+    is_queued: np.ndarray
+
+
+def tables_of(problem: Problem) -> Tables:
+    between = problem.weight - np.diag(np.diag(problem.weight))
+    partners = csr_array(np.c_[between, problem.anchor_weight])
+    fits = problem.low <= problem.high
+    half = problem.length / 2
+    left = np.where(fits, problem.low - half, np.inf).min(axis=(1, 2))
+    right = np.where(fits, problem.high + half, -np.inf).max(axis=(1, 2))
+    deepest = np.where(fits, problem.depth / 2, 0).max(axis=(1, 2))
+    clearance = problem.clearance.max()
+    reach = half.max(axis=1) + half.max() + np.maximum(problem.gap.max(axis=1), clearance)
+    too_near = np.abs(problem.lane_y[:, None] - problem.lane_y) < (
+        deepest[:, None] + deepest + clearance - TOLERANCE
+    )
+    too_near &= problem.lane_row[:, None] != problem.lane_row
+    too_near &= (left[:, None] < right + clearance) & (left < right[:, None] + clearance)
+    near = csr_array(too_near | np.eye(len(left), dtype=bool))
+    _, first_lanes, row = np.unique(problem.lane_row, return_index=True, return_inverse=True)
+    return Tables(
+        partners.indptr.astype(np.int64),
+        partners.indices.astype(np.int64),
+        partners.data.astype(float),
+        near.indptr.astype(np.int64),
+        near.indices.astype(np.int64),
+        connected_components(near)[1].astype(np.int64),
+        np.r_[first_lanes, len(row)],
+        row,
+        np.c_[left, right],
+        reach,
+    )
+
+
+def empty_state(problem: Problem) -> State:
+    """No machine has a lane yet."""
+    size, lanes = len(problem.length), len(problem.lane_y) + 1
+    lane, turn, x = np.full(size, NO_LANE), np.zeros(size, np.int64), np.zeros(size)
+    members, count = np.tile(np.arange(size), (lanes, 1)), np.zeros(lanes, np.int64)
+    count[NO_LANE] = size
+    most = max(size, lanes)
+    return State(
+        *(lane, turn, x, x.copy(), members, count),
+        *(lane.copy(), turn.copy(), x.copy(), members.copy(), count.copy()),
+        *(np.zeros((2, most), np.int64), np.zeros(2, np.int64), np.zeros((2, most), bool)),
+        *(np.zeros(size, np.int64), np.zeros(size, bool)),
+    )
+
+
+@inline_kernel
+def note(state: State, kind: int, item: int) -> None:
+    """Record that a machine, or the list of a lane, changes."""
+    if not state.is_changed[kind, item]:
+        state.is_changed[kind, item] = True
+        state.changed[kind, state.changed_count[kind]] = item
+        state.changed_count[kind] += 1
+
+
+@inner_kernel
+def finish_move(state: State, keep: bool) -> None:
+    """Keep the changes, or take them back."""
+    for entry in range(state.changed_count[MACHINES]):
+        machine = state.changed[MACHINES, entry]
+        state.is_changed[MACHINES, machine] = False
+        _agree(state.lane, state.kept_lane, machine, keep)
+        _agree(state.turn, state.kept_turn, machine, keep)
+        _agree(state.x, state.kept_x, machine, keep)
+        state.rank[machine] = state.x[machine]
+    for entry in range(state.changed_count[LANES]):
+        lane = state.changed[LANES, entry]
+        state.is_changed[LANES, lane] = False
+        _agree(state.count, state.kept_count, lane, keep)
+        for slot in range(state.count[lane]):
+            _agree(state.members[lane], state.kept_members[lane], slot, keep)
+    state.changed_count[MACHINES] = state.changed_count[LANES] = 0
+
+
+@inline_kernel
+def _agree(new: np.ndarray, kept: np.ndarray, index: int, keep: bool) -> None:
+    new[index] = kept[index] = new[index] if keep else kept[index]
+
+
+@inner_kernel
+def missing_change(problem: Problem, state: State) -> float:
+    """How much the move adds to the length of the machines without a lane."""
+    change = 0.0
+    if state.is_changed[LANES, NO_LANE]:
+        for entry in range(state.changed_count[MACHINES]):
+            machine = state.changed[MACHINES, entry]
+            left = int(state.lane[machine] == NO_LANE) - int(state.kept_lane[machine] == NO_LANE)
+            change += left * problem.length[machine, 0]
+    return change
+
+
+@inner_kernel
+def cost_change(problem: Problem, tables: Tables, state: State) -> float:
+    """How much the move adds to the cost among the machines that have a lane."""
+    size, change = len(state.x), 0.0
+    for entry in range(state.changed_count[MACHINES]):
+        machine = state.changed[MACHINES, entry]
+        lane, old_lane = state.lane[machine], state.kept_lane[machine]
+        x, old_x = state.x[machine], state.kept_x[machine]
+        if lane == old_lane and x == old_x:
+            continue
+        y, old_y = problem.lane_y[lane], problem.lane_y[old_lane]
+        for link in range(tables.partner_start[machine], tables.partner_start[machine + 1]):
+            other, weight = tables.partner[link], tables.partner_weight[link]
+            is_in, was_in = lane != NO_LANE, old_lane != NO_LANE
+            if other >= size:
+                to_x = from_x = problem.anchor_xy[other - size, 0]
+                to_y = from_y = problem.anchor_xy[other - size, 1]
+            else:
+                to_lane, from_lane = state.lane[other], state.kept_lane[other]
+                to_x, from_x = state.x[other], state.kept_x[other]
+                to_y, from_y = problem.lane_y[to_lane], problem.lane_y[from_lane]
+                is_in, was_in = is_in & (to_lane != NO_LANE), was_in & (from_lane != NO_LANE)
+                # A pair in which both have moved is met twice.
+                weight *= 0.5 if (to_x != from_x) | (to_lane != from_lane) else 1.0
+            after = abs(x - to_x) + problem.across * abs(y - to_y)
+            before = abs(old_x - from_x) + problem.across * abs(old_y - from_y)
+            change += weight * (is_in * after - was_in * before)
+    return change
