@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from cadlayout.api.plan import plan
     from cadlayout.api.progress import Progress
     from cadlayout.api.result import Result
+    from cadlayout.api.rows import rows
     from cadlayout.model import (
         Aisle,
         AisleSettings,
@@ -26,6 +27,8 @@ if TYPE_CHECKING:
         Relation,
         Relocation,
         Route,
+        Row,
+        RowsSettings,
         Violation,
     )
     from cadlayout.project.load import load
@@ -50,6 +53,8 @@ __all__ = [
     "Relocation",
     "Result",
     "Route",
+    "Row",
+    "RowsSettings",
     "Violation",
     "aisles",
     "check",
@@ -58,6 +63,7 @@ __all__ = [
     "line",
     "load",
     "plan",
+    "rows",
 ]
 
 # Names are imported on first use, so that `cadlayout --help` does not wait for numba.
@@ -70,6 +76,7 @@ _HOMES = {
     "NetworkResult": "api.network_design",
     "NetworkRoute": "api.network_design",
     "plan": "api.plan",
+    "rows": "api.rows",
     "load": "project.load",
     "Progress": "api.progress",
     "Result": "api.result",

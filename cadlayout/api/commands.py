@@ -79,8 +79,12 @@ def check(
     progress: Listener | None = None,
 ) -> Result:
     """The violations and the cost of the layout as drawn. Where no aisles are drawn, it designs some."""
-    run = Run("check", project, new_budget(time, iterations, seed, workers), None)
+    budget = new_budget(time, iterations, seed, workers)
+    run = Run("check", project, budget, None)
     made_by = project.layout._made_by
+    if made_by == "rows":
+        run = Run("check", project._for_rows(), budget, None)
+        return run.result(Solution((run.squared.layout._with_rows_named(),)), {"rows", "row-travel"})
     with watched(run.budget.watch, progress):
         if project.line and (made_by == "line" or not needs_aisles(project)):
             solution, parts = with_routes(run.squared, run.budget), drawn_parts(project) | {"line"}

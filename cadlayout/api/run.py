@@ -70,6 +70,7 @@ class Run:
         drawn, checks = self.squared.layout, self._command == "check"
         return replace(
             layout,
+            rows=layout.rows if checks or self._command == "rows" else (),
             _inherited=self._inherited,
             _earlier_moves=drawn._earlier_moves if checks else (),
             _made_by=drawn._made_by if checks else self._command,

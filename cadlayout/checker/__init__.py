@@ -9,10 +9,18 @@ from cadlayout.checker.centres import check_centres, check_closeness
 from cadlayout.checker.line import check_line
 from cadlayout.checker.machines import check_machines
 from cadlayout.checker.moves import check_moves
+from cadlayout.checker.rows import check_row_travel, check_rows
 from cadlayout.checker.tolerance import TOLERANCE
 from cadlayout.model import Layout, Project, Verdict, Violation
 
-_PARTS = {"line": check_line, "aisles": check_aisles, "centres": check_centres, "moves": check_moves}
+_PARTS = {
+    "line": check_line,
+    "aisles": check_aisles,
+    "centres": check_centres,
+    "moves": check_moves,
+    "rows": check_rows,
+    "row-travel": check_row_travel,
+}
 
 
 def judge(project: Project, layout: Layout, parts: Collection[str]) -> Verdict:

@@ -14,7 +14,7 @@ def check_machines(project: Project, layout: Layout) -> list[Violation]:
     standing = [machine for machine in layout.machines if machine.placed and not machine.is_dock]
     return [
         *_kept(project, layout),
-        *_on_floor(project, standing),
+        *_on_floor(project, standing, bool(layout.rows)),
         *_apart(standing),
         *_in_zones(project, standing),
         *_far_enough(project, layout),
@@ -54,17 +54,20 @@ def _same(given: Machine, machine: Machine) -> bool:
     return bool(given.footprint.hausdorff_distance(machine.footprint) <= TOLERANCE)
 
 
-def _on_floor(project: Project, machines: list[Machine]) -> Iterator[Violation]:
+def _on_floor(project: Project, machines: list[Machine], in_rows: bool) -> Iterator[Violation]:
     floor, keep_out = project.plant.floor, project.plant.keep_out
     walls = floor.boundary
     shapely.prepare(floor)
     for machine in machines:
         name, core = machine.name, _core(machine)
+        needed = machine.clearance
+        if in_rows and machine.wall_gap is not None:
+            needed = min(needed, machine.wall_gap)
         if not floor.covers(core):
             message = f'"{name}" stands off the floor, or on a wall or obstacle.'
             yield Violation("off-floor", message, _inside(core.difference(floor)), (name,))
-        elif machine.clearance and (gap := walls.distance(machine.footprint)) < machine.clearance - TOLERANCE:
-            message = f'"{name}" is {gap:.3f} m from a wall or obstacle, and needs {machine.clearance:g} m.'
+        elif needed and (gap := walls.distance(machine.footprint)) < needed - TOLERANCE:
+            message = f'"{name}" is {gap:.3f} m from a wall or obstacle, and needs {needed:g} m.'
             yield Violation("wall-clearance", message, _between(machine.footprint, walls), (name,))
         if keep_out.intersects(core):
             message = f'"{name}" stands in a keep-out zone.'

@@ -13,6 +13,7 @@ _SEARCHES = {
     "plan": "Place the machines, and the line if there is one, with aisles to every port.",
     "line": "Lay out a transfer line with conveyor buffers.",
     "aisles": "Design aisles for the machines as they stand.",
+    "rows": "Arrange the machines in rows, with aisles between them.",
 }
 
 app = typer.Typer(

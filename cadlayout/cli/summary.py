@@ -113,7 +113,9 @@ def _comparisons(result: Outcome) -> list[str]:
     elif baseline and baseline.cost > 0:
         change = result.cost / baseline.cost - 1
         lines.append(f"The cost is {abs(change):.1%} {'higher' if change > 0 else 'lower'} than as drawn.")
-    if result.lower_bound:
+    if result.lower_bound == result.cost:
+        lines.append("It is proved optimal.")
+    elif result.lower_bound:
         gap = max(result.cost / result.lower_bound - 1, 0)
         lines.append(f"It is within {gap:.1%} of the best possible (lower bound {result.lower_bound:,.2f}).")
     for rank, other in enumerate(result.alternatives, 2):

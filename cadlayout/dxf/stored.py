@@ -19,7 +19,7 @@ from ezdxf.math import Vec3
 from ezdxf.path import make_path
 
 from cadlayout.dxf.drawing import Drawing, model_space
-from cadlayout.model import XY, Aisle, Conveyor, InputError, Layout, Route, Violation
+from cadlayout.model import XY, Aisle, Conveyor, InputError, Layout, Route, Row, Violation
 
 APPLICATION = "CADLAYOUT"
 FORMAT = 1
@@ -64,6 +64,7 @@ def read_stored(drawing: Drawing, one_way: bool = False) -> Stored:
     present = {entity.dxf.handle for entity in entities}
     groups: dict[str, dict[str, None]] = {}
     conveyors, routes, aisles, faults, moved, warnings = [], [], [], [], [], []
+    rows = []
     made_by = ""
     for entity in entities:
         layer = layer_of(entity)
@@ -79,6 +80,9 @@ def read_stored(drawing: Drawing, one_way: bool = False) -> Stored:
                 moved += [note["machine"]] if note.get("moved") else []
             elif layer == LABEL_LAYER and "command" in note:
                 made_by = str(note["command"])
+            elif layer == LABEL_LAYER and "row" in note:
+                start, end = _vertices(entity, drawing.scale)
+                rows.append(Row(start, end))
             elif layer == LABEL_LAYER and "fault" in note:
                 x, y = entity.dxf.center.vec2 * drawing.scale
                 faults.append(Violation(note["fault"], "", (x, y), tuple(note["machines"])))
@@ -103,7 +107,16 @@ def read_stored(drawing: Drawing, one_way: bool = False) -> Stored:
             ) from error
     return Stored(
         {name: tuple(handles) for name, handles in groups.items()},
-        Layout((), tuple(conveyors), tuple(routes), tuple(aisles), tuple(faults), tuple(moved), made_by),
+        Layout(
+            (),
+            tuple(conveyors),
+            tuple(routes),
+            tuple(aisles),
+            tuple(rows),
+            tuple(faults),
+            tuple(moved),
+            made_by,
+        ),
         tuple(warnings),
     )
 

@@ -95,6 +95,8 @@ def draw_labels(pen: Pen, outcome: Outcome, groups: Mapping[str, Sequence[str]])
     if outcome.layout._made_by:
         on_floor = outcome.project.plant.floor.representative_point().coords[0]
         attach_note(pen.point(on_floor, LABEL_LAYER), {"command": outcome.layout._made_by})
+    for number, row in enumerate(outcome.layout.rows, 1):
+        attach_note(pen.line(row.start, row.end, LABEL_LAYER), {"row": number})
     for machine in outcome.layout.machines:
         if not machine.placed:
             continue

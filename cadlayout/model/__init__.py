@@ -1,11 +1,11 @@
 """Frozen data. No files, no search."""
 
 from cadlayout.model.errors import InputError, suggest
-from cadlayout.model.layout import Aisle, Conveyor, Layout, Relocation, Route, Violation
+from cadlayout.model.layout import Aisle, Conveyor, Layout, Relocation, Route, Row, Violation
 from cadlayout.model.machine import Machine, Port
 from cadlayout.model.outcome import Outcome, Referee, Solution, Verdict
 from cadlayout.model.project import Flow, Plant, Project, Relation
-from cadlayout.model.settings import AisleSettings, LineSettings, PlanSettings
+from cadlayout.model.settings import AisleSettings, LineSettings, PlanSettings, RowsSettings
 from cadlayout.model.transform import XY, Move
 
 __all__ = [
@@ -28,6 +28,8 @@ __all__ = [
     "Relation",
     "Relocation",
     "Route",
+    "Row",
+    "RowsSettings",
     "Solution",
     "Verdict",
     "Violation",

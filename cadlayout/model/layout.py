@@ -56,6 +56,15 @@ class Aisle:
 
 
 @dataclass(frozen=True)
+class Row:
+    """The centre line that the machines of a row share, and their names from `start` to `end`."""
+
+    start: XY
+    end: XY
+    machines: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
 class Violation:
     """A rule that is broken, and where. `subjects` are the machines concerned."""
 
@@ -91,6 +100,7 @@ class Layout:
     conveyors: tuple[Conveyor, ...] = ()
     routes: tuple[Route, ...] = ()
     aisles: tuple[Aisle, ...] = ()
+    rows: tuple[Row, ...] = ()
     # Faults that the drawing had before, among machines that the run could not move.
     _inherited: tuple[Violation, ...] = field(default=(), repr=False)
     # In a layout read from a plan's drawing: the machines which that plan moved.
@@ -103,6 +113,19 @@ class Layout:
             if machine.name == name:
                 return machine
         raise KeyError(name)
+
+    def _with_rows_named(self) -> "Layout":
+        """Each row lists the machines that stand on it. For a layout in the building's own frame."""
+        centres = {m.name: m.centre for m in self.machines if m.placed and m._joins_rows}
+        rows = []
+        for row in self.rows:
+            across = int(abs(row.end[0] - row.start[0]) > abs(row.end[1] - row.start[1]))
+            names = [
+                name for name, xy in centres.items() if abs(xy[across] - row.start[across]) <= _LEAST_SHIFT
+            ]
+            names.sort(key=centres.__getitem__ if across else lambda name: centres[name][::-1])
+            rows.append(replace(row, machines=tuple(names)))
+        return replace(self, rows=tuple(rows))
 
     def _moves_from(self, originals: Iterable[Machine]) -> tuple[Relocation, ...]:
         drawn = {machine.name: machine for machine in originals if machine.placed}
@@ -124,6 +147,7 @@ class Layout:
             tuple(replace(conveyor, cells=move.points(conveyor.cells)) for conveyor in self.conveyors),
             tuple(replace(route, path=move.points(route.path)) for route in self.routes),
             tuple(aisle._moved(move) for aisle in self.aisles),
+            tuple(replace(row, start=move.point(row.start), end=move.point(row.end)) for row in self.rows),
             tuple(replace(fault, at=move.point(fault.at)) for fault in self._inherited),
             self._earlier_moves,
             self._made_by,

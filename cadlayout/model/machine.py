@@ -33,7 +33,7 @@ class Machine:
 
     `placed` is false for a machine that has a shape but no position in the hall yet. `rotation` is in
     degrees, anticlockwise. `zone` names the zone of the plant that it must stand in. A line may use the
-    mirror image of a machine that `may_mirror`.
+    mirror image of a machine that `may_mirror`. In a row, `wall_gap` replaces the clearance to the end walls.
     """
 
     name: str
@@ -47,6 +47,7 @@ class Machine:
     placed: bool = True
     zone: str | None = None
     may_mirror: bool = False
+    wall_gap: float | None = None
     # What the machine was drawn with, which only the DXF package looks into, and its move since.
     _source: object = field(default=None, repr=False, compare=False)
     _move: Move = field(default=Move(), repr=False, compare=False)
@@ -60,6 +61,8 @@ class Machine:
             )
         if not 0 <= self.clearance < math.inf:
             raise InputError(f'Machine "{self.name}": clearance is {self.clearance}. Give 0 m or more.')
+        if self.wall_gap is not None and not 0 <= self.wall_gap < math.inf:
+            raise InputError(f'Machine "{self.name}": wall_gap is {self.wall_gap}. Give 0 m or more.')
         for role in ("inlet", "outlet"):
             port = getattr(self, role)
             if port is not None:
@@ -68,6 +71,10 @@ class Machine:
     @property
     def is_dock(self) -> bool:
         return isinstance(self.footprint, shapely.Point)
+
+    @property
+    def _joins_rows(self) -> bool:
+        return not self.is_dock and not (self.fixed and self.placed)
 
     @property
     def centre(self) -> XY:

@@ -12,7 +12,7 @@ from shapely.geometry.base import BaseGeometry
 from cadlayout.model.errors import InputError, suggest
 from cadlayout.model.layout import Aisle, Conveyor, Layout
 from cadlayout.model.machine import Machine
-from cadlayout.model.settings import AisleSettings, LineSettings, PlanSettings
+from cadlayout.model.settings import AisleSettings, LineSettings, PlanSettings, RowsSettings
 from cadlayout.model.transform import Move
 
 
@@ -103,6 +103,7 @@ class Project:
     aisles: AisleSettings = field(default_factory=AisleSettings)
     line: LineSettings | Sequence[LineSettings] | None = None
     plan: PlanSettings = field(default_factory=PlanSettings)
+    rows: RowsSettings = field(default_factory=RowsSettings, hash=False)
     relations: Sequence[Relation] = ()
     warnings: Sequence[str] = ()
     # The conveyors, routes and aisles that the drawing holds. Its machines are not used.
@@ -128,6 +129,7 @@ class Project:
         users = [("A flow", name) for flow in self.flows for name in (flow.source, flow.target)]
         users += [("A line" if self._lines[1:] else "The line", name) for name in self._line_machines]
         users += [("A relation", name) for pair in self.relations for name in (pair.first, pair.second)]
+        users += [("A spacing", name) for pair in self.rows.spacing for name in pair]
         users += [("must_reach", name) for name in self.aisles.must_reach]
         for user, name in users:
             if name not in names:
@@ -184,6 +186,13 @@ class Project:
         related = (name for pair in self.relations if pair.weight for name in (pair.first, pair.second))
         in_line = self._line_machines
         return tuple(dict.fromkeys((*self.aisles.must_reach, *(n for n in related if n not in in_line))))
+
+    def _for_rows(self) -> "Project":
+        """Aisles are as wide as the room that `rows.aisle` leaves, unless a narrower width is given."""
+        clear, is_given = self.rows.aisle, {"width", "vehicle_width"} & self.aisles.model_fields_set
+        if clear is None or (is_given and self.aisles.width <= clear):
+            return self
+        return replace(self, aisles=self.aisles.model_copy(update={"width": clear}))
 
     def _moved(self, move: Move) -> "Project":
         layout = self.layout._moved(move)

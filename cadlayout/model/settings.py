@@ -150,3 +150,29 @@ class PlanSettings(Settings):
     @property
     def _limits_moves(self) -> bool:
         return self.move_cost > 0 or self.max_moves is not None
+
+
+class RowsRules(Settings):
+    """What a project file and `RowsSettings` say alike."""
+
+    count: Count | None = None
+    pitch: Annotated[Coordinate, Field(gt=0)] | None = None
+    aisle: Length | None = None
+    axis: Literal["x", "y"] | None = None
+    gaps: bool = True
+    turn: bool = False
+    metric: Literal["rectilinear", "along"] = "rectilinear"
+    population: Annotated[Whole, Field(ge=2, le=100_000)] = 100
+    adaptive: bool = True
+
+    @model_validator(mode="after")
+    def _one_distance_between_rows(self) -> Self:
+        if self.pitch is not None and self.aisle is not None:
+            raise ValueError("give pitch or aisle, but not both")
+        return self
+
+
+class RowsSettings(RowsRules):
+    """The `[rows]` table of a project file. `spacing` is the least gap of a pair, in either order."""
+
+    spacing: dict[tuple[str, str], Length] = Field(default_factory=dict)

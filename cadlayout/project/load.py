@@ -19,6 +19,7 @@ from cadlayout.project.file import ProjectFile
 from cadlayout.project.lines import read_lines
 from cadlayout.project.machines import join_machines
 from cadlayout.project.relations import read_relations
+from cadlayout.project.rows import rows_settings
 from cadlayout.project.zones import all_zones
 from cadlayout.tables.delimited import read_csv
 from cadlayout.tables.flows import parse_flows
@@ -63,6 +64,7 @@ def load(path: str | PathLike[str], drawing: str | PathLike[str] | None = None) 
         aisles=aisles,
         line=lines[0] if len(lines) == 1 else lines or None,
         plan=file.tables.plan,
+        rows=rows_settings(file, names),
         relations=relations,
         warnings=(*file.warnings, *(warning for opened in drawings for warning in opened.warnings)),
         _drawn=stored.layout,

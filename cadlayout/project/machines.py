@@ -51,7 +51,15 @@ def join_machines(
         own = usual if row.clearance is None else row.clearance
         fixed, zone = row.fixed or machine.is_dock, zone_named_by(row.zone, plant.zones) if row.zone else None
         machines.append(
-            replace(machine, name=row.name, fixed=fixed, clearance=own, zone=zone, may_mirror=row.may_mirror)
+            replace(
+                machine,
+                name=row.name,
+                fixed=fixed,
+                clearance=own,
+                zone=zone,
+                may_mirror=row.may_mirror,
+                wall_gap=row.wall_gap,
+            )
         )
     claimed = set(claims.values())
     listed = {row.name for row in rows}

@@ -6,7 +6,7 @@ from typing import Annotated, Self
 from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, ValidationError, model_validator
 
 from cadlayout.model import LineSettings, PlanSettings, suggest
-from cadlayout.model.settings import AisleRules, Coordinate, Length, Position, Settings
+from cadlayout.model.settings import AisleRules, Coordinate, Length, Position, RowsRules, Settings
 from cadlayout.model.units import METRES
 from cadlayout.tables.values import unit_symbol
 
@@ -104,6 +104,10 @@ class AislesTable(AisleRules):
     ] = ()
 
 
+class RowsTable(RowsRules):
+    spacing: FileName | None = None
+
+
 class ProjectTables(Settings):
     plant: PlantTable = PlantTable()
     machines: MachinesTable = MachinesTable()
@@ -111,5 +115,6 @@ class ProjectTables(Settings):
     aisles: AislesTable = AislesTable()
     line: Annotated[tuple[LineSettings, ...], BeforeValidator(_repeated)] = ()
     plan: PlanSettings = PlanSettings()
+    rows: RowsTable = RowsTable()
     relations: RelationsTable | None = None
     zones: dict[str, Annotated[Window, AfterValidator(_with_area)]] = Field(default_factory=dict)

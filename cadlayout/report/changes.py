@@ -34,7 +34,7 @@ def draw_zones(axes: Axes, plant: Plant, metres_per_point: float) -> None:
 def draw_flows(axes: Axes, outcome: Outcome) -> None:
     """The heaviest flows from centre to centre, where travel is costed without aisles."""
     layout = outcome.layout
-    if layout.routes or layout.aisles or "travel" not in outcome.terms:
+    if layout.routes or (layout.aisles and not layout.rows) or "travel" not in outcome.terms:
         return
     centres = {machine.name: machine.centre for machine in layout.machines if machine.placed}
     conveyed = {(conveyor.source, conveyor.target) for conveyor in layout.conveyors}

@@ -43,6 +43,7 @@ def draw_plan(axes: Axes, outcome: Outcome, metres_per_point: float, moved: Coll
     project, layout = outcome.project, outcome.layout
     _draw_plant(axes, project.plant)
     _draw_aisles(axes, layout, project)
+    _draw_rows(axes, layout)
     _draw_machines(axes, outcome, moved)
     _draw_conveyors(axes, layout, project, metres_per_point)
     _draw_envelopes(axes, outcome)
@@ -88,6 +89,13 @@ def _draw_aisles(axes: Axes, layout: Layout, project: Project) -> None:
     if stubs:
         axes.add_collection(
             LineCollection(sorted(stubs), colors=palette.INK, linewidths=0.9, linestyles=":", label="Stub")
+        )
+
+
+def _draw_rows(axes: Axes, layout: Layout) -> None:
+    if lines := [(row.start, row.end) for row in layout.rows]:
+        axes.add_collection(
+            LineCollection(lines, colors=palette.MACHINE_EDGE, linewidths=0.7, linestyles="-.", label="Row")
         )
 
 

@@ -62,6 +62,7 @@ def result_data(outcome: Outcome) -> dict[str, Any]:
             for a in layout.aisles
         ]
         or None,
+        "rows": [{"path": (row.start, row.end), "machines": row.machines} for row in layout.rows] or None,
     }
     return {key: _plain(value) for key, value in data.items() if value is not None}
 

@@ -1,0 +1,16 @@
+"""The `[rows]` table, with the chart that it names."""
+
+from cadlayout.model import RowsSettings
+from cadlayout.project.file import ProjectFile
+from cadlayout.tables.delimited import read_csv
+from cadlayout.tables.names import Names
+from cadlayout.tables.spacing import parse_spacing
+
+
+def rows_settings(file: ProjectFile, names: Names) -> RowsSettings:
+    spacing = {}
+    if path := file.input("rows", "spacing"):
+        grid = read_csv(path)
+        spacing = parse_spacing(grid, names)
+        file.warnings += grid.warnings
+    return RowsSettings(**file.tables.rows.model_dump(exclude={"spacing"}), spacing=spacing)
