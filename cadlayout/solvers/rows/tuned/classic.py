@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -19,8 +19,8 @@ _DEFAULT_ROUNDS = 20
 _DEFAULT_WORK = 300_000_000  # moves × machines
 _WORK_PER_SECOND = 30_000_000
 _BATCH_WORK = 200_000
-_HOT = (4.0, 16.0, 1.0)  # taken in turn; in units of cost / machines²
-_COLD = 0.05
+# First and last temperature, in units of cost / machines². No pair suits all flows, so rounds take turns.
+_SCHEDULES = ((4.0, 0.05), (24.0, 0.2), (1.0, 0.03), (10.0, 0.1))
 _FINALISTS = 4
 _SEARCH_SHARE = 0.95  # the rest is for the finalists' gaps
 _PROOF_STEPS_PER_SECOND = 120_000_000
@@ -66,12 +66,16 @@ def search(problem: Problem, budget: Budget, alternatives: int) -> Found:
             budget.share(_SEARCH_SHARE) if is_spaced else budget,
             "Ordering the rows",
         )
-        for rank, rows in enumerate(sorted(chain(*results), key=lambda rows: rows.cost[0])):
-            if len(found) >= max(alternatives, _FINALISTS) or (rank >= alternatives and budget.spent):
+        for rows in sorted(chain(*results), key=lambda rows: rows.cost[0]):
+            if len(found) >= max(alternatives, _FINALISTS if is_spaced and not budget.spent else 1):
                 break
             if not any(_is_alike((rows.row, rows.x), other) for other in found):
                 x = best_centres(length, weight, rows.row, rows.x) if is_spaced else rows.x
                 found.append((rows.row, x))
+    if len(found) < alternatives:
+        for layout in _with_neighbours_swapped(length, weight, *found[0]):
+            if len(found) < alternatives and not any(_is_alike(layout, other) for other in found):
+                found.append(layout)
     offset = problem.low[0, 0, 0] - length[0] / 2
     arrangements = [Arrangement(row, np.zeros_like(row), x + offset) for row, x in found]
     arrangements.sort(key=lambda arrangement: cost_of(problem, arrangement))
@@ -81,6 +85,19 @@ def search(problem: Problem, budget: Budget, alternatives: int) -> Found:
 def _can_prove(count: int, budget: Budget) -> bool:
     seconds = _PROOF_SECONDS_WITHOUT_LIMIT if budget.seconds is None else budget.seconds
     return count <= _MOST_MACHINES_PROVED and count * 2**count <= seconds * _PROOF_STEPS_PER_SECOND
+
+
+def _with_neighbours_swapped(
+    length: np.ndarray, weight: np.ndarray, row: np.ndarray, x: np.ndarray
+) -> list[tuple[np.ndarray, np.ndarray]]:
+    """Alternatives for when all rounds end alike, cheapest first."""
+    layouts = []
+    for left, right in pairwise(np.lexsort((x, row))):
+        if row[left] == row[right]:
+            moved = x.copy()
+            moved[[left, right]] = x[[right, left]] + (length[right] - length[left]) / 2
+            layouts.append((row, moved))
+    return sorted(layouts, key=lambda layout: (weight * np.abs(layout[1][:, None] - layout[1])).sum())
 
 
 def _is_alike(one: tuple[np.ndarray, np.ndarray], other: tuple[np.ndarray, np.ndarray]) -> bool:
@@ -136,8 +153,8 @@ class _Rounds:
     def _annealed(self, rows: Rows) -> Rows:
         trial, best, rng = rows.copy(), rows.copy(), self.worker.rng
         moves = int(self.round_moves * (1 - _ORDERING_SHARE)) + 1
-        hot = _HOT[len(self.found) % len(_HOT)]
-        temperature, cooling = hot * rows.cost[0] / len(self.length) ** 2, (_COLD / hot) ** (1 / moves)
+        hot, cold = _SCHEDULES[(len(self.found) + self.worker.index) % len(_SCHEDULES)]
+        temperature, cooling = hot * rows.cost[0] / len(self.length) ** 2, (cold / hot) ** (1 / moves)
         for step in self._steps(moves):
             anneal(
                 self.length, self.weight, self.has_gaps, rows, trial, best, rng, temperature, cooling, step

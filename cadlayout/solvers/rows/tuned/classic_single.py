@@ -116,7 +116,7 @@ def _keep_if_best(row: Row) -> None:
 
 @kernel
 def _fill(length: np.ndarray, weight: np.ndarray, table: np.ndarray, first: int, end: int) -> None:
-    """For each subset: the weight that leaves it, and the least cost that arises along it as a row's start."""
+    """For each subset: the weight that leaves it, and the least cost along it as a row's start."""
     for subset in range(first, end):
         lowest = 0
         while not subset >> lowest & 1:

@@ -1,0 +1,167 @@
+from itertools import combinations, combinations_with_replacement, pairwise, permutations
+
+import numpy as np
+import pytest
+from scipy.optimize import linprog
+
+from cadlayout.search.budget import Budget
+from cadlayout.search.random import stream
+from cadlayout.solvers.rows.problem import Problem, cost_of
+from cadlayout.solvers.rows.tuned import classic, classic_gaps, classic_multi, classic_single
+from tests.benchmarks.families.rows import best_known, read
+
+LEFT_EDGE = 3.0
+
+
+def drawn(count, seed):
+    rng = np.random.default_rng(seed)
+    weight = np.triu(rng.integers(0, 9, (count, count)) * (rng.random((count, count)) < 0.7), 1)
+    return rng.integers(1, 12, count).astype(float), (weight + weight.T).astype(float)
+
+
+def problem_of(length, weight, rows, has_gaps=False, gap=0.0):
+    count, sides = len(length), np.c_[length, length]
+    low = np.tile(LEFT_EDGE + sides / 2, (rows, 1, 1))
+    return Problem(
+        length=sides,
+        depth=np.ones_like(sides),
+        clearance=np.zeros(count),
+        gap=np.full((count, count), gap),
+        weight=weight,
+        lane_row=np.arange(rows),
+        lane_y=5.0 * np.arange(rows),
+        low=low,
+        high=low - sides + length.sum() + gap * (count - 1),
+        anchor_xy=np.zeros((0, 2)),
+        anchor_weight=np.zeros((count, 0)),
+        across=0.0,
+        has_gaps=has_gaps,
+    )
+
+
+def full_cost(weight, x):
+    return (weight * np.abs(x[:, None] - x)).sum() / 2
+
+
+def checked_costs(problem, found):
+    for lane, _, x in found.arrangements:
+        assert (x >= problem.low[0, :, 0] - 1e-7).all() and (x <= problem.high[0, :, 0] + 1e-7).all()
+        for i, j in combinations(range(len(x)), 2):
+            least = problem.length[[i, j], 0].mean() + problem.gap[i, j]
+            assert lane[i] != lane[j] or abs(x[i] - x[j]) >= least - 1e-7
+    return [cost_of(problem, arrangement) for arrangement in found.arrangements]
+
+
+def all_layouts(count, rows):
+    for order in permutations(range(count)):
+        for cuts in combinations_with_replacement(range(count + 1), rows - 1):
+            yield [list(order[first:end]) for first, end in pairwise((0, *cuts, count))]
+
+
+def packed(length, layout):
+    row, x = np.zeros(len(length), int), np.zeros(len(length))
+    for number, machines in enumerate(layout):
+        row[machines], x[machines] = number, np.cumsum(length[machines]) - length[machines] / 2
+    return row, x
+
+
+@pytest.mark.parametrize(("count", "rows"), [(2, 1), (7, 1), (2, 3), (6, 2), (5, 3)])
+def test_without_gaps_it_equals_brute_force(count, rows):
+    length, weight = drawn(count, count + rows)
+    problem = problem_of(length, weight, rows, gap=1.5)
+    least = min(full_cost(weight, packed(length + 1.5, layout)[1]) for layout in all_layouts(count, rows))
+    assert classic.applies(problem)
+    found = classic.search(problem, Budget(iterations=50_000), 1)
+    assert checked_costs(problem, found) == [pytest.approx(least)]
+    assert found.is_optimal == (rows == 1)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_gaps_equal_those_of_the_plain_linear_program(seed):
+    length, weight = drawn(8, seed)
+    layout = [[0, 1, 2], [3, 4, 5, 6, 7]]
+    pairs, unit = list(combinations(range(8), 2)), np.eye(8 + 28)
+    apart = [(i, j) for machines in layout for i, j in pairwise(machines)]
+    sides = [sign * (unit[i] - unit[j]) - unit[8 + k] for k, (i, j) in enumerate(pairs) for sign in (1, -1)]
+    least = linprog(
+        [0] * 8 + [weight[pair] for pair in pairs],
+        sides + [unit[i] - unit[j] for i, j in apart],
+        [0] * len(sides) + [-length[[i, j]].mean() for i, j in apart],
+    ).fun
+    x = classic_gaps.best_centres(length, weight, *packed(length, layout))
+    assert full_cost(weight, x) == pytest.approx(least)
+    assert all(x[j] - x[i] >= length[[i, j]].mean() - 1e-7 for i, j in apart)
+
+
+@pytest.mark.parametrize(
+    ("family", "name"),
+    [
+        ("single-row", "P18"),
+        ("single-row", "Cl12"),
+        ("single-row", "N25-1"),
+        ("double-row", "S9.txt"),
+        ("double-row", "Am11a.txt"),
+        ("multi-row", "Am13a_4.txt"),
+    ],
+)
+def test_published_values(shared, family, name):
+    folder = shared / "benchmarks" / family
+    problem = problem_of(*read(folder / name))
+    found = classic.search(problem, Budget(iterations=500_000), 1)
+    assert checked_costs(problem, found) == [pytest.approx(best_known(folder)[name])]
+    assert found.is_optimal == (name in ("P18", "Cl12"))
+
+
+def test_incremental_cost_of_one_row():
+    length, weight = drawn(17, 0)
+    row, rng = classic_single.row_of(length, weight, np.arange(17)), stream(0)
+    for _ in range(200):
+        classic_single.improve(length, weight, row, rng, 7)
+        costs = [full_cost(weight, classic_single.centres(length, o)) for o in (row.order, row.best_order)]
+        assert row.tally[[classic_single.COST, classic_single.BEST_COST]] == pytest.approx(costs)
+
+
+@pytest.mark.parametrize("has_gaps", [False, True])
+def test_incremental_cost_of_several_rows(has_gaps):
+    length, weight = drawn(17, 0)
+    rows, rng = classic_multi.dealt(length, weight, np.arange(17), 3), stream(0)
+    trial, best = rows.copy(), rows.copy()
+    for _ in range(300):
+        classic_multi.anneal(length, weight, has_gaps, rows, trial, best, rng, 50.0, 1.0, 7)
+        assert rows.cost[0] == pytest.approx(full_cost(weight, rows.x))
+        _, tight = packed(length, [rows.order[rows.row[rows.order] == number] for number in range(3)])
+        assert has_gaps or rows.x == pytest.approx(tight)
+
+
+@pytest.mark.parametrize(("rows", "has_gaps"), [(1, True), (2, True), (3, False)])
+def test_alternatives_differ_and_repeat(rows, has_gaps):
+    problem = problem_of(*drawn(9, 1), rows, has_gaps, gap=0.5)
+    found, again = (classic.search(problem, Budget(iterations=50_000, workers=2), 3) for _ in range(2))
+    costs = checked_costs(problem, found)
+    assert costs == sorted(costs) == checked_costs(problem, again)
+    assert len({tuple(arrangement.x) for arrangement in found.arrangements}) == 3
+
+
+@pytest.mark.parametrize("rows", [1, 2])
+def test_no_time_and_no_flows_still_give_a_layout(rows):
+    length, weight = drawn(9, 1)
+    problem = problem_of(length, weight * 0, rows, has_gaps=True)
+    found = classic.search(problem, Budget(seconds=0.0), 1)
+    assert checked_costs(problem, found) == [0] and not found.is_optimal
+
+
+def test_it_declines_what_it_does_not_model():
+    length, weight = drawn(6, 1)
+    problem = problem_of(length, weight, 2)
+    assert classic.applies(problem)
+    for change in (
+        {"across": 1.0},
+        {"gap": weight},
+        {"high": problem.high - 1},
+        {"low": problem.low + np.arange(6)[:, None]},
+        {"lane_row": np.zeros(2, int)},
+        {"lane_y": np.array([0, 0.5])},
+        {"length": np.c_[length, length + 1]},
+        {"anchor_xy": np.zeros((1, 2)), "anchor_weight": np.ones((6, 1))},
+    ):
+        assert not classic.applies(problem._replace(**change)), change
