@@ -23,7 +23,7 @@ def front(machine: Machine) -> np.ndarray:
 
 
 def lengthwise(machine: Machine) -> Machine:
-    """Square to the row, with its ports to one side. Failing that, a drawn machine has its long side along."""
+    """Square to the row, with its ports to one side. Without those, a drawn one lies long side along."""
     tightest = shapely.oriented_envelope(machine.footprint)
     if tightest.area < _ASKEW * machine.footprint.envelope.area:
         (ax, ay), (bx, by) = tightest.exterior.coords[:2]
