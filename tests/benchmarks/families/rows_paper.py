@@ -22,7 +22,9 @@ def tables(bench):
     project = cadlayout.load(bench.shared / "cases" / "li-ten")
     for population in _POPULATIONS if bench.wants("li-ten") else ():
         for rates in ("traditional", "adaptive"):
-            settings = replace(project.rows, population=population, adaptive=rates == "adaptive")
+            settings = project.rows.model_copy(
+                update={"population": population, "adaptive": rates == "adaptive"}
+            )
             runs = [_run(replace(project, rows=settings), seed) for seed in range(_SEEDS)]
             costs, generations = zip(*runs, strict=True)
             table.add(population, rates, min(costs), _with_error(costs), _with_error(generations))
