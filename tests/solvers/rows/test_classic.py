@@ -127,7 +127,7 @@ def test_incremental_cost_of_several_rows(has_gaps):
     rows, rng = classic_multi.dealt(length, weight, np.arange(17), 3), stream(0)
     trial, best = rows.copy(), rows.copy()
     for _ in range(300):
-        classic_multi.anneal(length, weight, has_gaps, rows, trial, best, rng, 50.0, 1.0, 7)
+        classic_multi.anneal(length, weight, has_gaps, np.inf, rows, trial, best, rng, 50.0, 1.0, 7)
         assert rows.cost[0] == pytest.approx(full_cost(weight, rows.x))
         _, tight = packed(length, [rows.order[rows.row[rows.order] == number] for number in range(3)])
         assert has_gaps or rows.x == pytest.approx(tight)
@@ -150,6 +150,16 @@ def test_no_time_and_no_flows_still_give_a_layout(rows):
     assert checked_costs(problem, found) == [0] and not found.is_optimal
 
 
+@pytest.mark.parametrize("has_gaps", [False, True])
+def test_short_lanes_are_kept_to(has_gaps):
+    length, weight = np.ones(24), np.zeros((24, 24))
+    weight[0, 1] = weight[1, 0] = 1
+    problem = problem_of(length, weight, 3, has_gaps)
+    problem = problem._replace(high=problem.high - 14)
+    assert classic.applies(problem)
+    assert checked_costs(problem, classic.search(problem, Budget(iterations=20_000), 3))[0] == 0
+
+
 def test_it_declines_what_it_does_not_model():
     length, weight = drawn(6, 1)
     problem = problem_of(length, weight, 2)
@@ -157,7 +167,7 @@ def test_it_declines_what_it_does_not_model():
     for change in (
         {"across": 1.0},
         {"gap": weight},
-        {"high": problem.high - 1},
+        {"high": problem.high - length.sum() / 2},
         {"low": problem.low + np.arange(6)[:, None]},
         {"lane_row": np.zeros(2, int)},
         {"lane_y": np.array([0, 0.5])},

@@ -133,6 +133,14 @@ def _hold_right_ends(rows: Rows, before: Rows) -> None:
 
 
 @inline_kernel
+def _extent(rows: Rows) -> float:
+    left, right = np.inf, -np.inf
+    for row in range(len(rows.end)):
+        left, right = min(left, rows.start[row]), max(right, rows.end[row])
+    return float(right - left)
+
+
+@inline_kernel
 def _price(weight: np.ndarray, rows: Rows, before: Rows) -> None:
     order, pull, x = rows.order, rows.pull, rows.x
     for place in range(len(order)):
@@ -159,6 +167,7 @@ def anneal(
     length: np.ndarray,
     weight: np.ndarray,
     has_gaps: bool,
+    room: float,
     rows: Rows,
     trial: Rows,
     best: Rows,
@@ -182,8 +191,10 @@ def anneal(
         _lay_out(length, trial)
         if has_gaps and not is_spacing and below(rng, count) > place:
             _hold_right_ends(trial, rows)
-        _price(weight, trial, rows)
         temperature *= cooling
+        if _extent(trial) > room:
+            continue
+        _price(weight, trial, rows)
         if trial.cost[0] <= rows.cost[0] - temperature * np.log(1 - uniform(rng)):
             _copy(rows, trial)
             if rows.cost[0] < best.cost[0]:
