@@ -25,7 +25,7 @@ _BATCH = 200
 _PACKING_SHARE = 0.5
 # Temperatures, first and last: in machine lengths when packing, else in the cost of a step of one machine.
 _PACKING_HEAT = (0.15, 0.01)
-_HEAT = (4.0, 0.03)
+_HEAT = (6.0, 0.05)
 
 
 def anneal(problem: Problem, tables: Tables, worker: Worker) -> Arrangement:
@@ -36,7 +36,7 @@ def anneal(problem: Problem, tables: Tables, worker: Worker) -> Arrangement:
     totals = np.zeros((2, 2))
     length, moves_made = float(problem.length.mean()), 0
     for moves, done in worker.batches(_BATCH, _PACKING_SHARE):
-        if state.count[NO_LANE] == 0:
+        if state.filled[NO_LANE] == 0:
             break
         heat = length * _cooled(_PACKING_HEAT, done)
         run_moves(problem, tables, state, worker.rng, best, totals, moves, heat, True)
@@ -56,10 +56,9 @@ def _cooled(heat: tuple[float, float], done: float) -> float:
 
 def _mixed_lanes(problem: Problem, worker: Worker) -> np.ndarray:
     """The lanes, nearest first to a row that is random but likely to be central."""
-    lanes = np.arange(len(problem.lane_y))
     random = np.random.default_rng(int(worker.rng[0]))
+    lanes = random.permutation(len(problem.lane_y))
     centre = np.median(random.choice(problem.lane_y, len(lanes)))
-    lanes = random.permutation(lanes)
     return lanes[np.argsort(np.abs(problem.lane_y[lanes] - centre), kind="stable")]
 
 
@@ -71,8 +70,8 @@ def _fill(problem: Problem, tables: Tables, state: State, machines: np.ndarray, 
         for attempt in range(2 * len(lanes)):
             lane, turn = lanes[attempt // 2], shorter ^ (attempt % 2)
             x = problem.low[lane, machine, turn]
-            if state.count[lane]:
-                x = state.x[state.members[lane, state.count[lane] - 1]] + problem.length[machine, turn]
+            if state.filled[lane]:
+                x = state.x[state.members[lane, state.filled[lane] - 1]] + problem.length[machine, turn]
             lift(problem, state, machine, RIGHT, False)
             fits = put(problem, state, machine, lane, turn, x, RIGHT, True) and settle(problem, tables, state)
             finish_move(state, fits)

@@ -12,7 +12,7 @@ _MOST_FREE_FLOWS = 3000
 
 
 def with_best_gaps(problem: Problem, arrangement: Arrangement, seconds: float | None) -> Arrangement:
-    """The arrangement with the best x for its order, or as it is if time runs out or a machine has no lane."""
+    """The best x for this order. Nothing changes if time runs out or a machine has no lane."""
     lane, turn, x = arrangement
     if not problem.has_gaps or (lane == NO_LANE).any():
         return arrangement
@@ -72,7 +72,7 @@ def _separations(problem: Problem, arrangement: Arrangement) -> np.ndarray:
 
 
 def _is_binding(needed: np.ndarray, lane: np.ndarray, x: np.ndarray) -> np.ndarray:
-    """[left, right]: whether their separation does not follow from those with the left one's next neighbour."""
+    """[left, right]: false where the left one's next neighbour already keeps them apart."""
     is_binding = np.isfinite(needed) & (x[:, None] < x)
     order = np.lexsort((x, lane))
     shares_lane = lane[order[:-1]] == lane[order[1:]]

@@ -13,6 +13,7 @@ from cadlayout.solvers.rows.tuned.state import Tables, tables_of
 _DEFAULT_MOVES_PER_MACHINE = 100_000
 _DEFAULT_WORK = 100_000_000  # in flows looked at
 _WORK_PER_MOVE = 60
+_MACHINES_PER_WORK = 4  # longer rows push more machines in a move
 _MOVES_PER_SECOND = 700_000  # only to choose the number of rounds
 _ROUND_MOVES_PER_PAIR = 400
 _SHORTEST_ROUND = 20_000
@@ -28,7 +29,7 @@ def search(problem: Problem, budget: Budget, alternatives: int) -> Found:
         return Found([Arrangement(np.full(size, NO_LANE), np.zeros(size, np.int64), np.zeros(size))])
     problem = _with_uniform_types(problem)
     tables = tables_of(problem)
-    work = _WORK_PER_MOVE + len(tables.partner) // size * 2
+    work = _WORK_PER_MOVE + 2 * len(tables.partner) // size + size // _MACHINES_PER_WORK
     budget = budget.or_iterations(min(_DEFAULT_MOVES_PER_MACHINE * size, _DEFAULT_WORK // work))
     moves = budget.iterations or (budget.seconds_left or 0) * _MOVES_PER_SECOND
     rounds = int(moves // max(_SHORTEST_ROUND, _ROUND_MOVES_PER_PAIR * size**2))

@@ -22,8 +22,8 @@ _LONGEST_MIRROR = 8
 def propose(problem: Problem, tables: Tables, state: State, rng: np.ndarray) -> bool:
     """Make a random move. False if it has to be taken back at once."""
     machine, kind = below(rng, len(state.x)), uniform(rng)
-    if state.count[NO_LANE] and kind < _SLIDE / 2:
-        machine = state.members[NO_LANE, below(rng, state.count[NO_LANE])]
+    if state.filled[NO_LANE] and kind < _SLIDE / 2:
+        machine = state.members[NO_LANE, below(rng, state.filled[NO_LANE])]
     home, home_x = state.lane[machine], state.x[machine]
     if home == NO_LANE:
         kind = _TURN + uniform(rng) * (1 - _TURN)
@@ -40,15 +40,15 @@ def propose(problem: Problem, tables: Tables, state: State, rng: np.ndarray) -> 
         return put(problem, state, machine, home, turn, home_x, way, True)
     lane, x = _target(problem, tables, state, rng, machine)
     turn, is_snug = _turn_for(problem, state, rng, machine, lane), uniform(rng) < _CLOSE_HOLE
-    if kind < _RELOCATE or state.count[lane] == 0:
+    if kind < _RELOCATE or state.filled[lane] == 0:
         lift(problem, state, machine, way, uniform(rng) < _CLOSE_HOLE)
         return put(problem, state, machine, lane, turn, x, way if lane == home else _either_way(rng), is_snug)
-    slot = min(max(slot_at(state, lane, state.x, x, False) - below(rng, 2), 0), state.count[lane] - 1)
+    slot = min(max(slot_at(state, lane, state.x, x, False) - below(rng, 2), 0), state.filled[lane] - 1)
     other = second = state.members[lane, slot]
     if other == machine:
         return False
     x = state.x[other]
-    if lane != home and slot + 1 < state.count[lane] and uniform(rng) < _TWO_FOR_ONE:
+    if lane != home and slot + 1 < state.filled[lane] and uniform(rng) < _TWO_FOR_ONE:
         second = state.members[lane, slot + 1]
         lift(problem, state, second, way, False)
     other_turn = _turn_for(problem, state, rng, other, home)
@@ -116,7 +116,7 @@ def _follow(problem: Problem, state: State, lane: int, slot: int, way: int, pull
     """Push the machines beyond `slot` aside, or `pull` the next one up with those that touch it."""
     leader = state.members[lane, slot]
     slot += way
-    while 0 <= slot < state.count[lane]:
+    while 0 <= slot < state.filled[lane]:
         machine = state.members[lane, slot]
         needed, old_x = separation(problem, state, leader, machine), state.x[machine]
         slack = way * (old_x - state.x[leader]) - needed
@@ -125,7 +125,7 @@ def _follow(problem: Problem, state: State, lane: int, slot: int, way: int, pull
         note(state, MACHINES, machine)
         state.x[machine] -= way * slack
         leader, slot = machine, slot + way
-        if 0 <= slot < state.count[lane]:
+        if 0 <= slot < state.filled[lane]:
             following = state.members[lane, slot]
             room = way * (state.x[following] - old_x) - separation(problem, state, leader, following)
             pull = pull and room < slack / 2
@@ -137,10 +137,10 @@ def lift(problem: Problem, state: State, machine: int, way: int, close: bool) ->
     lane, slot = state.lane[machine], _slot_of(state, machine)
     note(state, MACHINES, machine)
     note(state, LANES, lane)
-    state.count[lane] -= 1
-    for later in range(slot, state.count[lane]):
+    state.filled[lane] -= 1
+    for later in range(slot, state.filled[lane]):
         state.members[lane, later] = state.members[lane, later + 1]
-    if close and lane != NO_LANE and 0 < slot < state.count[lane]:
+    if close and lane != NO_LANE and 0 < slot < state.filled[lane]:
         _follow(problem, state, lane, slot - (way == RIGHT), way, True)
 
 
@@ -152,16 +152,16 @@ def put(
     if not _may_stand(problem, machine, lane, turn):
         return False
     note(state, LANES, lane)
-    slot = state.count[lane] if lane == NO_LANE else slot_at(state, lane, state.x, x, False)
-    for later in range(state.count[lane], slot, -1):
+    slot = state.filled[lane] if lane == NO_LANE else slot_at(state, lane, state.x, x, False)
+    for later in range(state.filled[lane], slot, -1):
         state.members[lane, later] = state.members[lane, later - 1]
     state.members[lane, slot] = machine
-    state.count[lane] += 1
+    state.filled[lane] += 1
     state.lane[machine], state.turn[machine], state.x[machine] = lane, turn, x
     if lane != NO_LANE:
-        if is_snug and not 0 <= slot - way < state.count[lane]:
+        if is_snug and not 0 <= slot - way < state.filled[lane]:
             way = -way
-        if is_snug and 0 <= slot - way < state.count[lane]:
+        if is_snug and 0 <= slot - way < state.filled[lane]:
             behind = state.members[lane, slot - way]
             state.x[machine] = state.x[behind] + way * separation(problem, state, behind, machine)
         _follow(problem, state, lane, slot, -way, False)
@@ -180,8 +180,8 @@ def _slide(problem: Problem, tables: Tables, state: State, rng: np.ndarray, mach
         offset = (state.x[other] if other < size else problem.anchor_xy[other - size, 0]) - state.x[machine]
         step, way = abs(offset), RIGHT if offset > 0 else LEFT
     note(state, LANES, lane)
-    for behind in range(1 + below(rng, 2) * below(rng, 2 * state.count[lane])):
-        if 0 <= slot - way * behind < state.count[lane]:
+    for behind in range(1 + below(rng, 2) * below(rng, 2 * state.filled[lane])):
+        if 0 <= slot - way * behind < state.filled[lane]:
             moved = state.members[lane, slot - way * behind]
             note(state, MACHINES, moved)
             state.x[moved] += way * step
@@ -193,7 +193,7 @@ def _slide(problem: Problem, tables: Tables, state: State, rng: np.ndarray, mach
 def _mirror(state: State, machine: int, further: int) -> bool:
     """Reverse a machine and up to `further` on its right."""
     lane, first = state.lane[machine], _slot_of(state, machine)
-    members, last = state.members[lane], min(first + further, state.count[lane] - 1)
+    members, last = state.members[lane], min(first + further, state.filled[lane] - 1)
     ends = state.x[machine] + state.x[members[last]]
     note(state, LANES, lane)
     for slot in range(first, last + 1):

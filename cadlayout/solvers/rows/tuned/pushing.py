@@ -27,7 +27,7 @@ def separation(problem: Problem, state: State, one: int, other: int) -> float:
 @inline_kernel
 def slot_at(state: State, lane: int, values: np.ndarray, x: float, after_equal: bool) -> int:
     """How many machines of the lane come before `x`."""
-    first, end = 0, state.count[lane]
+    first, end = 0, state.filled[lane]
     while first < end:
         middle = (first + end) >> 1
         value = values[state.members[lane, middle]]
@@ -59,7 +59,7 @@ def _pack_bands(problem: Problem, tables: Tables, state: State) -> None:
         for entry in range(state.changed_count[LANES]):
             changed = state.changed[LANES, entry]
             is_freed |= changed != NO_LANE and tables.band[changed] == tables.band[lane]
-        for slot in range(state.count[lane] if is_freed else 0):
+        for slot in range(state.filled[lane] if is_freed else 0):
             machine = state.members[lane, slot]
             note(state, MACHINES, machine)
             x = problem.low[lane, machine, state.turn[machine]]
@@ -91,7 +91,7 @@ def _push(problem: Problem, tables: Tables, state: State, way: int) -> bool:
             lane = tables.near[link]
             after_equal = lane < own or (lane == own and way == RIGHT)
             slot = slot_at(state, lane, state.rank, state.rank[machine], after_equal) - (way == LEFT)
-            while 0 <= slot < state.count[lane]:
+            while 0 <= slot < state.filled[lane]:
                 other = state.members[lane, slot]
                 distance = way * (x[other] - x[machine])
                 if distance >= tables.reach[machine]:

@@ -36,12 +36,12 @@ class State(NamedTuple):
     x: np.ndarray
     rank: np.ndarray  # the x that decides who is left of whom while machines are pushed
     members: np.ndarray  # [lane, slot], left to right
-    count: np.ndarray
+    filled: np.ndarray  # [lane]: how many machines it has
     kept_lane: np.ndarray
     kept_turn: np.ndarray
     kept_x: np.ndarray
     kept_members: np.ndarray
-    kept_count: np.ndarray
+    kept_filled: np.ndarray
     changed: np.ndarray  # [MACHINES or LANES, entry]
     changed_count: np.ndarray
     is_changed: np.ndarray  # [MACHINES or LANES, item]
@@ -84,12 +84,12 @@ def empty_state(problem: Problem) -> State:
     """No machine has a lane yet."""
     size, lanes = len(problem.length), len(problem.lane_y) + 1
     lane, turn, x = np.full(size, NO_LANE), np.zeros(size, np.int64), np.zeros(size)
-    members, count = np.tile(np.arange(size), (lanes, 1)), np.zeros(lanes, np.int64)
-    count[NO_LANE] = size
+    members, filled = np.tile(np.arange(size), (lanes, 1)), np.zeros(lanes, np.int64)
+    filled[NO_LANE] = size
     most = max(size, lanes)
     return State(
-        *(lane, turn, x, x.copy(), members, count),
-        *(lane.copy(), turn.copy(), x.copy(), members.copy(), count.copy()),
+        *(lane, turn, x, x.copy(), members, filled),
+        *(lane.copy(), turn.copy(), x.copy(), members.copy(), filled.copy()),
         *(np.zeros((2, most), np.int64), np.zeros(2, np.int64), np.zeros((2, most), bool)),
         *(np.zeros(size, np.int64), np.zeros(size, bool)),
     )
@@ -117,8 +117,8 @@ def finish_move(state: State, keep: bool) -> None:
     for entry in range(state.changed_count[LANES]):
         lane = state.changed[LANES, entry]
         state.is_changed[LANES, lane] = False
-        _agree(state.count, state.kept_count, lane, keep)
-        for slot in range(state.count[lane]):
+        _agree(state.filled, state.kept_filled, lane, keep)
+        for slot in range(state.filled[lane]):
             _agree(state.members[lane], state.kept_members[lane], slot, keep)
     state.changed_count[MACHINES] = state.changed_count[LANES] = 0
 
