@@ -188,11 +188,10 @@ class Project:
         return tuple(dict.fromkeys((*self.aisles.must_reach, *(n for n in related if n not in in_line))))
 
     def _for_rows(self) -> "Project":
-        """Aisles are as wide as the room that `rows.aisle` leaves, unless a narrower width is given."""
-        clear, is_given = self.rows.aisle, {"width", "vehicle_width"} & self.aisles.model_fields_set
-        if clear is None or (is_given and self.aisles.width <= clear):
+        """With `rows.aisle`, the aisles are that wide."""
+        if self.rows.aisle is None:
             return self
-        return replace(self, aisles=self.aisles.model_copy(update={"width": clear}))
+        return replace(self, aisles=self.aisles.model_copy(update={"width": self.rows.aisle}))
 
     def _moved(self, move: Move) -> "Project":
         layout = self.layout._moved(move)

@@ -142,3 +142,10 @@ def test_li_ten(shared, method):
     assert result.valid
     dearer = replace(project, aisles=cadlayout.AisleSettings(travel_cost=7))
     assert judge(dearer, result.layout, {"row-travel"}).cost == result.cost
+
+
+def test_aisles_have_the_clear_width_and_are_joined():
+    result = solved(three(Plant(box(0, 0, 14, 6)), aisle=1.5, metric="along"))
+    assert result.valid and not result.warnings and result.project.aisles.width == 1.5
+    along = sorted(aisle.start[1] for aisle in result.layout.aisles if aisle.start[1] == aisle.end[1])
+    assert along == pytest.approx([1.75, 4.25]) and len(result.layout.aisles) > len(along)

@@ -6,6 +6,7 @@ from cadlayout.solvers.rows import paper, tuned
 from cadlayout.solvers.rows.layouts import empty_arrangement, layout_of, shortage
 from cadlayout.solvers.rows.problem import Found, cost_of
 from cadlayout.solvers.rows.site import Site, survey
+from cadlayout.solvers.rows.walkways import pieces_of
 
 METHODS = ("tuned", "paper")
 _TURNS = {"x": Move(), "y": Move(-90)}
@@ -29,6 +30,10 @@ def solve(project: Project, budget: Budget, method: str, alternatives: int) -> S
         warnings.append(f"The hall has room for {fitting} of the {settings.count} rows.")
     if project.layout.conveyors:
         warnings.append("The drawing's conveyors are left out, because rows has none.")
+    if (pieces := pieces_of(layouts[0].aisles, project.aisles.width)) > 1:
+        warnings.append(
+            f"The aisles are in {pieces} pieces. Draw a fixed cross aisle, and the rows keep off it."
+        )
     is_proved = found.is_optimal and site.is_whole_problem and not failures
     return Solution(
         tuple(layout._moved(turn.inverse()) if turn.angle else layout for layout in layouts),

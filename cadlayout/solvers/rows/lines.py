@@ -63,7 +63,8 @@ class Hall:
         self.kept_free = shapely.union_all(
             [plant.keep_out, *(w.buffer(half, cap_style="square") for w in ways)]
         )
-        self.solid = shapely.union_all([self.outside, self.columns, *(m.footprint for m in self.fixed)])
+        self.obstacles = shapely.union_all([self.columns, *(machine.footprint for machine in self.fixed)])
+        self.solid = self.outside.union(self.obstacles)
 
     def cuts(self, y: float, depth: float, clearance: float) -> list[Cut]:
         half = depth / 2 + clearance
@@ -113,7 +114,7 @@ def centre_lines(
         room = sum(end - start for start, end in lanes if end - start >= lengths.min() - ROUNDING)
         served = sum(any(between(spans(beyond, y, depth / 2)) for y in ys) for beyond in zones)
         aisles = ys[:-1] + pitch / 2 if pitch - depth >= width - ROUNDING else ()
-        breaks = sum(abs(len(between(spans(hall.solid, y, width / 2))) - 1) for y in aisles)
+        breaks = sum(len(spans(hall.obstacles, y, width / 2)) for y in aisles)
         away = 0.0 if pull is None else abs(ys.mean() - pull)
         return served, round(min(room, needed), 6), -breaks, round(room, 6), -round(away, 6)
 

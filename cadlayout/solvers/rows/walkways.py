@@ -1,6 +1,7 @@
 """The aisles between the rows. They take the room that the rows leave, and cost nothing."""
 
-from itertools import pairwise
+from collections.abc import Sequence
+from itertools import pairwise, product
 
 import numpy as np
 import shapely
@@ -10,10 +11,11 @@ from cadlayout.model import Aisle, Machine
 from cadlayout.solvers.rows.lines import ROUNDING, Hall, between, spans
 
 _SHIFTS = 9
+_WIDTHS_BETWEEN_CROSSINGS = 4
 
 
 def row_aisles(hall: Hall, rows: list[list[Machine]], width: float) -> list[Aisle]:
-    """One between neighbouring rows, or beside a single row, and cross aisles at the ends where they fit."""
+    """One between neighbouring rows, or beside a single row, and cross aisles where they fit."""
     if not rows or not width:
         return []
     footprints = [machine.footprint for row in rows for machine in row]
@@ -31,15 +33,31 @@ def row_aisles(hall: Hall, rows: list[list[Machine]], width: float) -> list[Aisl
         )
         strips = [max(sides, key=_longest)]
     aisles = [aisle for strip in strips for aisle in strip]
-    for x in ends:
-        stops = sorted({aisle.start[1] for aisle in aisles if x in (aisle.start[0], aisle.end[0])})
-        for low, high in pairwise(stops):
-            surface = shapely.LineString([(x, low), (x, high)]).buffer(
-                width / 2 - ROUNDING, cap_style="square"
-            )
-            if not solid.intersects(surface):
-                aisles.append(Aisle((x, low), (x, high)))
+    for lower, upper in pairwise(strips):
+        for below, above in product(lower, upper):
+            aisles += _across(solid, below, above, width)
     return aisles
+
+
+def pieces_of(aisles: Sequence[Aisle], width: float) -> int:
+    """How many separate surfaces the aisles make."""
+    lines = shapely.MultiLineString([(aisle.start, aisle.end) for aisle in aisles])
+    return int(shapely.get_num_geometries(lines.buffer(width / 2, cap_style="square"))) if aisles else 0
+
+
+def _across(solid: BaseGeometry, below: Aisle, above: Aisle, width: float) -> list[Aisle]:
+    """The outermost ways through the row between two aisles: two, if they are far enough apart."""
+    low, high, half = below.start[1], above.start[1], width / 2
+    first, last = max(below.start[0], above.start[0]), min(below.end[0], above.end[0])
+    free = between(spans(solid, (low + high) / 2, (high - low) / 2 + half))
+    clipped = [(max(start + half, first), min(end - half, last)) for start, end in free]
+    openings = [(start, end) for start, end in clipped if end >= start]
+    if not openings:
+        return []
+    left = first if openings[0][0] == first else sum(openings[0]) / 2
+    right = last if openings[-1][1] == last else sum(openings[-1]) / 2
+    places = (left, right) if right - left >= _WIDTHS_BETWEEN_CROSSINGS * width else (left,)
+    return [Aisle((float(x), low), (float(x), high)) for x in places]
 
 
 def _longest(pieces: list[Aisle]) -> float:
