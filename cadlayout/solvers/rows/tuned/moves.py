@@ -169,7 +169,7 @@ def put(
     return True
 
 
-@inline_kernel
+@inner_kernel
 def _slide(problem: Problem, tables: Tables, state: State, rng: np.ndarray, machine: int, way: int) -> bool:
     """Shift a machine, and perhaps some behind it, by a random step or into line with a partner."""
     lane, slot = state.lane[machine], _slot_of(state, machine)
@@ -189,7 +189,7 @@ def _slide(problem: Problem, tables: Tables, state: State, rng: np.ndarray, mach
     return True
 
 
-@inline_kernel
+@inner_kernel
 def _mirror(state: State, machine: int, further: int) -> bool:
     """Reverse a machine and up to `further` on its right."""
     lane, first = state.lane[machine], _slot_of(state, machine)
