@@ -15,6 +15,8 @@ from cadlayout.solvers.plan.streets import draw_streets
 
 # Temperatures, in the cost of a mean unit.
 _HOT, _WARM, _COLD = 0.15, 0.06, 0.01
+# While units are left out, cost hardly matters.
+_STIRRING = 0.6
 # The share of a run for which its streets are kept free.
 _STREET_TIME = 0.5
 _AISLE_MOVES = 0.2
@@ -84,7 +86,7 @@ def _anneal(state: State, worker: Worker, begin: float, end: float, hot: float) 
         if kept is state.ways and done > _STREET_TIME * (1 + bool(best.absent) / 2):
             kept = np.zeros_like(state.ways)
             state.reserve(kept)
-        temperature = best.cost / movable * hot * (_COLD / hot) ** done
+        temperature = best.cost / movable * (_STIRRING if best.absent else hot * (_COLD / hot) ** done)
         state.move_units(moves, temperature)
         state.move_aisles(math.ceil(moves * _AISLE_MOVES), temperature / 4)
         if (state.absent, state.cost) < best.rank:

@@ -67,7 +67,7 @@ def test_machines_fit_exactly_between_the_walls():
     # Four machines of 3.3 × 2.7 m and a 2 m aisle between two pairs fill the hall.
     machines = [machine(f"M{i}", 0, 0, 3.3, 2.7, clearance=0, placed=False) for i in range(4)]
     project = Project(Plant(box(0, 0, 6.6, 7.4)), machines, chain([m.name for m in machines]), aisles=PLAIN)
-    result = cadlayout.plan(project, **QUICK)
+    result = cadlayout.plan(project, iterations=4000, workers=1)
     assert result.valid, result.violations
     assert result.cost == pytest.approx(3.3 * 40 + 3 * 10 * 2 + 10 * 3.3)
 
@@ -242,6 +242,6 @@ def test_machines_spread_through_a_doorway_and_leave_it_free(door):
     project = Project(
         Plant(box(0, 0, 30, 13).difference(wall)), [*machines, Machine("Gate", Point(0, 6))], flows
     )
-    result = cadlayout.plan(project, iterations=1000, workers=1)
+    result = cadlayout.plan(project, iterations=4000, workers=1)
     assert result.valid, result.violations
     assert not any(m.footprint.intersects(box(13, 0, 13.2, 13)) for m in result.layout.machines)
