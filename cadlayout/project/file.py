@@ -106,7 +106,7 @@ class ProjectFile:
         key, item = (*within, None, None)[:2]
         kind, context = problem["type"], problem.get("ctx", {})
         if kind == "extra_forbidden":
-            return self.error(table, key, _unknown(table, key), index)
+            return self.error(table, key, _unknown(table, key, isinstance(problem["input"], dict)), index)
         if kind == "missing":
             message = "this key is missing. Add it" if item is None else "the list is too short. Add a value"
         elif kind == "value_error":
@@ -133,9 +133,10 @@ def _keys(table: str) -> list[str]:
     return list(getattr(model, "model_fields", ()))
 
 
-def _unknown(table: str, key: str | None) -> str:
+def _unknown(table: str, key: str | None, is_table: bool) -> str:
     tables = list(ProjectTables.model_fields)
-    if homes := [f"[{other}]" for other in tables if (key or table) in _keys(other)]:
+    homes = [f"[{other}]" for other in tables if (key or table) in _keys(other)]
+    if homes and not (is_table and key is None):
         return f"unknown key here. Move it to {' or '.join(homes)}."
     if key is None:
         return f"unknown table. {suggest(table, tables)}"

@@ -28,6 +28,8 @@ def solve(project: Project, budget: Budget, method: str, alternatives: int) -> S
     warnings = []
     if settings.count and 0 < (fitting := len(set(problem.lane_row))) < settings.count:
         warnings.append(f"The hall has room for {fitting} of the {settings.count} rows.")
+    if not problem.weight.any() and not problem.anchor_weight.any():
+        warnings.append("No flow reaches a machine in the rows, so every order costs the same.")
     if project.layout.conveyors:
         warnings.append("The drawing's conveyors are left out, because rows has none.")
     if (pieces := pieces_of(layouts[0].aisles, project.aisles.width)) > 1:
