@@ -14,7 +14,7 @@ from cadlayout.solvers.rows.tuned.classic_single import centres, optimal_order
 
 _SLACK = 1e-9
 _SPARE_MACHINES = 2  # a lane must be longer than its even share by this many of the longest
-_DEFAULT_ROUNDS = 20
+_DEFAULT_ROUNDS = 100
 _DEFAULT_WORK = 300_000_000  # moves × machines
 _FINALISTS = 4
 _SEARCH_SHARE = 0.95  # the rest is for the finalists' gaps

@@ -8,9 +8,11 @@ from cadlayout.search.budget import Worker
 from cadlayout.solvers.rows.tuned.classic_multi import Rows, anneal, dealt
 from cadlayout.solvers.rows.tuned.classic_single import improve, row_of, scramble
 
-MOVES_PER_PAIR = 300  # in one round
+MOVES_PER_PAIR = 60  # in one round
 _ORDERING_SHARE = 0.1  # of a round with several rows
 _WORK_PER_SECOND = 30_000_000  # moves × machines, on a slow computer
+_REHEAT_EVERY = 3  # rounds
+_ELITE = 3
 _BATCH_WORK = 200_000
 # First and last temperature, in units of cost / machines². No pair suits all flows, so rounds take turns.
 _SCHEDULES = ((4.0, 0.05), (24.0, 0.2), (1.0, 0.03), (10.0, 0.1))
@@ -42,9 +44,16 @@ class Rounds:
 
     def run(self) -> list[Rows]:
         while self.in_hand or not self.found:
-            rows = dealt(self.length, self.weight, self._ordered(), self.row_count)
+            rows = self._start()
             self.found.append(self._annealed(rows) if self.row_count > 1 else rows)
         return self.found
+
+    def _start(self) -> Rows:
+        """A new layout or, every so often, one of the best so far."""
+        turn, step = divmod(len(self.found), _REHEAT_EVERY)
+        if self.row_count > 1 and turn and not step:
+            return sorted(self.found, key=lambda rows: rows.cost[0])[turn % _ELITE].copy()
+        return dealt(self.length, self.weight, self._ordered(), self.row_count)
 
     def _steps(self, moves: int) -> Iterator[int]:
         """Take `moves` from the worker's batches, or as many as are left."""
