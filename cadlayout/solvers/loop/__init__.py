@@ -1,0 +1,1 @@
+"""Stations on an AGV loop, with the schedule."""
