@@ -2,9 +2,11 @@
 
 from cadlayout.model.errors import InputError, suggest
 from cadlayout.model.layout import Aisle, Conveyor, Layout, Relocation, Route, Row, Violation
+from cadlayout.model.loop import LoopSettings
 from cadlayout.model.machine import Machine, Port
 from cadlayout.model.outcome import Outcome, Referee, Solution, Verdict
 from cadlayout.model.project import Flow, Plant, Project, Relation
+from cadlayout.model.schedule import Job, Operation, Schedule, Track, Trip
 from cadlayout.model.settings import AisleSettings, LineSettings, PlanSettings, RowsSettings
 from cadlayout.model.transform import XY, Move
 
@@ -15,10 +17,13 @@ __all__ = [
     "Conveyor",
     "Flow",
     "InputError",
+    "Job",
     "Layout",
     "LineSettings",
+    "LoopSettings",
     "Machine",
     "Move",
+    "Operation",
     "Outcome",
     "PlanSettings",
     "Plant",
@@ -30,7 +35,10 @@ __all__ = [
     "Route",
     "Row",
     "RowsSettings",
+    "Schedule",
     "Solution",
+    "Track",
+    "Trip",
     "Verdict",
     "Violation",
     "suggest",

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass, field, replace
 
 from cadlayout.model.machine import Machine
+from cadlayout.model.schedule import Schedule, Track
 from cadlayout.model.transform import XY, Move
 
 # Less than this, in metres and degrees, is rounding and no move.
@@ -101,6 +102,10 @@ class Layout:
     routes: tuple[Route, ...] = ()
     aisles: tuple[Aisle, ...] = ()
     rows: tuple[Row, ...] = ()
+    # The machine at each station of the loop, in order after the warehouse.
+    stations: tuple[str | None, ...] = ()
+    schedule: Schedule | None = None
+    loop: Track | None = None
     # Faults that the drawing had before, among machines that the run could not move.
     _inherited: tuple[Violation, ...] = field(default=(), repr=False)
     # In a layout read from a plan's drawing: the machines which that plan moved.
@@ -148,6 +153,9 @@ class Layout:
             tuple(replace(route, path=move.points(route.path)) for route in self.routes),
             tuple(aisle._moved(move) for aisle in self.aisles),
             tuple(replace(row, start=move.point(row.start), end=move.point(row.end)) for row in self.rows),
+            self.stations,
+            self.schedule,
+            self.loop and self.loop._moved(move),
             tuple(replace(fault, at=move.point(fault.at)) for fault in self._inherited),
             self._earlier_moves,
             self._made_by,

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
+from itertools import pairwise
 from pathlib import Path
 
 import shapely
@@ -11,7 +12,9 @@ from shapely.geometry.base import BaseGeometry
 
 from cadlayout.model.errors import InputError, suggest
 from cadlayout.model.layout import Aisle, Conveyor, Layout
+from cadlayout.model.loop import LoopSettings
 from cadlayout.model.machine import Machine
+from cadlayout.model.schedule import Job
 from cadlayout.model.settings import AisleSettings, LineSettings, PlanSettings, RowsSettings
 from cadlayout.model.transform import Move
 
@@ -50,6 +53,15 @@ class Plant:
             aisles=tuple(aisle._moved(move) for aisle in self.aisles),
             zones={name: moved(zone) for name, zone in self.zones.items()},
         )
+
+
+# Stands for the hall of a project that has none, until its loop gives it the floor of a diagram.
+NO_PLANT = Plant(shapely.box(0, 0, 1, 1))
+
+
+def unplaced_dock(name: str) -> Machine:
+    """A machine that is known by its name alone."""
+    return Machine(name, shapely.Point(0, 0), placed=False)
 
 
 @dataclass(frozen=True)
@@ -93,10 +105,11 @@ class Relation:
 class Project:
     """All that a command needs. Flows between the same two machines are added up.
 
-    `line` is one transfer line, or several.
+    `line` is one transfer line, or several. A `loop` without a path needs no plant, and no machines but
+    those that its jobs and flows name. Without flows, those between the steps of the `jobs` are taken.
     """
 
-    plant: Plant
+    plant: Plant = NO_PLANT
     machines: Sequence[Machine] = ()
     flows: Sequence[Flow] = ()
     _: KW_ONLY
@@ -105,6 +118,8 @@ class Project:
     plan: PlanSettings = field(default_factory=PlanSettings)
     rows: RowsSettings = field(default_factory=RowsSettings, hash=False)
     relations: Sequence[Relation] = ()
+    jobs: Sequence[Job] = ()
+    loop: LoopSettings | None = field(default=None, hash=False)
     warnings: Sequence[str] = ()
     # The conveyors, routes and aisles that the drawing holds. Its machines are not used.
     _drawn: Layout = field(default=Layout(), repr=False)
@@ -115,6 +130,7 @@ class Project:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "machines", tuple(self.machines))
+        self._complete_for_loop()
         if isinstance(self.line, Sequence):
             object.__setattr__(self, "line", tuple(self.line))
         if not all(isinstance(line, LineSettings) for line in self._lines):
@@ -131,6 +147,8 @@ class Project:
         users += [("A relation", name) for pair in self.relations for name in (pair.first, pair.second)]
         users += [("A spacing", name) for pair in self.rows.spacing for name in pair]
         users += [("must_reach", name) for name in self.aisles.must_reach]
+        users += [(f'Job "{job.name}"', name) for job in self.jobs for _, name, _ in job.steps]
+        users += [("The loop", name) for name in (self.loop._pins if self.loop else ())]
         for user, name in users:
             if name not in names:
                 raise InputError(f'{user} names "{name}", which is no machine. {suggest(name, names)}')
@@ -140,7 +158,50 @@ class Project:
                 raise InputError(
                     f'"{machine.name}" is confined to "{machine.zone}", which is no zone. {hint}'
                 )
-        object.__setattr__(self, "flows", _added_up(self.flows))
+        object.__setattr__(
+            self, "flows", _added_up(self.flows, bool(self.loop and self.loop._counts_own_flows))
+        )
+        for name, count in Counter(job.name for job in self.jobs).items():
+            if count > 1:
+                raise InputError(f'{count} jobs are named "{name}". Give each a name of its own.')
+        for key, message in self.loop._faults(self._loop_machines) if self.loop else ():
+            raise InputError(f"The loop's {'marks' if key == 'layer' else key}: {message}")
+
+    def _complete_for_loop(self) -> None:
+        loop = self.loop
+        object.__setattr__(self, "jobs", tuple(self.jobs))
+        if not isinstance(loop, LoopSettings | None) or not all(isinstance(job, Job) for job in self.jobs):
+            raise InputError("Give loop as a LoopSettings, and jobs as a list of Job.")
+        if not self.flows:
+            legs = (leg for job in self.jobs for leg in pairwise(name for _, name, _ in job.steps))
+            object.__setattr__(self, "flows", [Flow(*leg) for leg in legs])
+        has_no_plant = self.plant is None or self.plant is NO_PLANT
+        if has_no_plant and (loop is None or loop.path):
+            raise InputError("The project has no plant. Only a loop of a length or distances needs none.")
+        if loop is None:
+            return
+        used, known = self._loop_names, {machine.name for machine in self.machines}
+        new = [name for name in used if name not in known and (name == loop.warehouse or not known)]
+        object.__setattr__(self, "machines", (*self.machines, *map(unplaced_dock, new)))
+        if has_no_plant:
+            side = loop._diagram_side(len(self._loop_machines))
+            margin = side / 3
+            floor = shapely.box(-margin, -margin, 2 * side + margin, side + margin)
+            object.__setattr__(self, "plant", Plant(floor))
+
+    @property
+    def _loop_names(self) -> dict[str, None]:
+        named = [name for job in self.jobs for _, name, _ in job.steps]
+        named += [name for flow in self.flows for name in (flow.source, flow.target)]
+        return dict.fromkeys([*named, *(self.loop._pins if self.loop else ())])
+
+    @property
+    def _loop_machines(self) -> tuple[str, ...]:
+        """What needs a station, the warehouse aside: all that is named, or is not in the hall yet."""
+        named, warehouse = self._loop_names, self.loop and self.loop.warehouse
+        return tuple(
+            m.name for m in self.machines if m.name != warehouse and (m.name in named or not m.placed)
+        )
 
     @property
     def layout(self) -> Layout:
@@ -197,15 +258,16 @@ class Project:
         layout = self.layout._moved(move)
         lines = tuple(line._moved(move) for line in self._lines)
         line = lines[0] if isinstance(self.line, LineSettings) else lines or self.line
+        loop = self.loop and self.loop._moved(move)
         return replace(
-            self, plant=self.plant._moved(move), machines=layout.machines, line=line, _drawn=layout
+            self, plant=self.plant._moved(move), machines=layout.machines, line=line, loop=loop, _drawn=layout
         )
 
 
-def _added_up(flows: Sequence[Flow]) -> tuple[Flow, ...]:
+def _added_up(flows: Sequence[Flow], keep_own: bool) -> tuple[Flow, ...]:
     by_pair: dict[tuple[str, str], Flow] = {}
     for flow in flows:
-        if flow.trips == 0 or flow.source == flow.target:
+        if flow.trips == 0 or (flow.source == flow.target and not keep_own):
             continue
         pair = (flow.source, flow.target)
         if earlier := by_pair.get(pair):

@@ -1,0 +1,134 @@
+"""The settings of an AGV loop, and the rules that tie them to a project's machines."""
+
+from collections.abc import Iterator, Sequence
+from typing import Annotated, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from cadlayout.model.errors import suggest
+from cadlayout.model.settings import Coordinate, Count, Length, Position, Price, Settings, Whole
+from cadlayout.model.transform import Move
+from cadlayout.model.units import MINUTES, quantity
+
+_MOST_STATIONS = 2000
+_DIAGRAM_METRES_PER_STATION = 1.5
+_LEAST_DIAGRAM_STATIONS = 10
+_LEAST_CORNERS = 3
+
+
+def _minutes(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError('give a time, such as 0.5 or "30 s"')
+    return quantity(value, MINUTES) if isinstance(value, str) else value
+
+
+def _fleet(value: object) -> object:
+    if value != "unlimited" and (isinstance(value, bool | str) or not hasattr(value, "__index__")):
+        raise ValueError('give a whole number, or "unlimited"')
+    if value != "unlimited" and int(value) < 1:  # type: ignore[call-overload]
+        raise ValueError('give 1 or more, or "unlimited"')
+    return value
+
+
+Duration = Annotated[float, BeforeValidator(_minutes), Field(ge=0)]
+
+
+class LoopRules(Settings):
+    """What a project file and `LoopSettings` say alike."""
+
+    length: Annotated[Coordinate, Field(gt=0)] | None = None
+    stations: Annotated[Whole, Field(ge=1, le=_MOST_STATIONS)] | None = None
+    warehouse: Annotated[str, Field(min_length=1)] = "Warehouse"
+    direction: Literal["one-way", "two-way"] = "one-way"
+    control: Literal["GCT", "GCSD", "FTCT"] = "FTCT"
+    rule: Literal["FCFS", "DD", "SPT", "CR"] = "FCFS"
+    vehicles: Annotated[int | Literal["unlimited"], BeforeValidator(_fleet)] = 2
+    speed: Annotated[float, Field(gt=0)] = 10.0
+    load_time: Duration = 0.0
+    unload_time: Duration = 0.0
+    objective: Literal["makespan", "flow-time", "distance"] = "makespan"
+    lateness_cost: Price = 0.0
+    return_to_warehouse: bool = True
+    assignment: tuple[str | None, ...] = ()
+    pinned: dict[str, Count] = Field(default_factory=dict)
+    exact: bool = False
+
+
+class LoopSettings(LoopRules):
+    """The `[loop]` table of a project file. Stations count from 1; the warehouse is station 0.
+
+    The loop is a `length`, a square chart of `distances` with the warehouse first, or a closed `path` in
+    the direction of travel. `marks` are points on the path: the warehouse, then any stations.
+    """
+
+    distances: tuple[tuple[Length, ...], ...] | None = None
+    path: tuple[Position, ...] | None = None
+    marks: tuple[Position, ...] = ()
+
+    @model_validator(mode="after")
+    def _one_loop(self) -> Self:
+        if sum(given is not None for given in (self.length, self.distances, self.path)) != 1:
+            raise ValueError("give one of length, distances and path")
+        if self.distances is not None and {len(row) for row in self.distances} != {len(self.distances)}:
+            raise ValueError("distances is not square; give a row and a column for each station")
+        if self.path is not None and len(set(self.path)) < _LEAST_CORNERS:
+            raise ValueError("the path needs three different points or more")
+        if self.marks and self.path is None:
+            raise ValueError("marks are points on a path; give path too")
+        return self
+
+    @property
+    def _pins(self) -> dict[str, int]:
+        return {name: number for number, name in enumerate(self.assignment, 1) if name} | self.pinned
+
+    @property
+    def _given_stations(self) -> int | None:
+        if self.distances is not None:
+            return len(self.distances) - 1
+        return len(self.marks) - 1 if self.marks[1:] else None
+
+    @property
+    def _counts_own_flows(self) -> bool:
+        """Whether a flow from a machine to itself can cost anything."""
+        chart = self.distances or ()
+        return self.objective == "distance" and any(row[index] for index, row in enumerate(chart))
+
+    def _station_count(self, machines: int) -> int:
+        """Without the warehouse."""
+        if self._given_stations is not None:
+            return self._given_stations
+        return self.stations or len(self.assignment) or machines
+
+    def _diagram_side(self, machines: int) -> float:
+        """The short side of the diagram's track. The long one is twice that."""
+        return _DIAGRAM_METRES_PER_STATION * max(self._station_count(machines) + 1, _LEAST_DIAGRAM_STATIONS)
+
+    def _faults(self, names: Sequence[str]) -> Iterator[tuple[str, str]]:
+        """The key and the message of whatever does not suit these machines."""
+        count, given = self._station_count(len(names)), self._given_stations
+        if given is not None and self.stations not in (None, given):
+            yield "stations", f"the loop has {given} stations besides the warehouse. Remove this key."
+        if self.assignment and (left_out := [name for name in names if name not in self._pins]):
+            hint = suggest(left_out[0], filter(None, self.assignment))
+            yield "assignment", f'"{left_out[0]}" has no station. List every machine, or use pinned. {hint}'
+        if count < len(names):
+            key = "distances" if self.distances else "layer" if given is not None else "stations"
+            yield key, f"there are {count} stations for {len(names)} machines. Give each machine a station."
+        if len(self.assignment) > count:
+            yield "assignment", f"it lists {len(self.assignment)} stations, of {count}. Shorten it."
+        owners: dict[int, str] = {}
+        places: dict[str, int] = {}
+        listed = [("assignment", name, number) for number, name in enumerate(self.assignment, 1) if name]
+        for key, name, number in listed + [("pinned", *pin) for pin in self.pinned.items()]:
+            if name == self.warehouse:
+                yield key, "the warehouse is always at station 0. Leave it out."
+            if number > count:
+                yield key, f'there is no station {number} for "{name}". Give one from 1 to {count}.'
+            if owners.setdefault(number, name) != name:
+                yield key, f'"{owners[number]}" and "{name}" are both at station {number}. Move one.'
+            if places.setdefault(name, number) != number:
+                yield key, f'"{name}" is at stations {places[name]} and {number}. Give it one.'
+
+    def _moved(self, move: Move) -> Self:
+        path = self.path and move.points(self.path)
+        return self.model_copy(update={"path": path, "marks": move.points(self.marks)})
