@@ -1,0 +1,57 @@
+"""Layouts as the paper's vector S: the facility at each station. Dummy facilities fill spare stations."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from cadlayout.search.kernel import kernel
+from cadlayout.search.random import uniform
+from cadlayout.solvers.loop.problem import WAREHOUSE, Stations
+
+
+class Placement(NamedTuple):
+    distance: np.ndarray  # [station, station]
+    rating: np.ndarray  # [facility, facility]
+    allowed: np.ndarray  # [facility, station]
+    open_stations: np.ndarray  # those to which no machine is pinned
+    machines: int
+
+
+def placement_of(stations: Stations) -> Placement:
+    """The problem of placement alone, rated by its flows."""
+    machines, size = stations.allowed.shape
+    allowed, rating = np.ones((size, size), bool), np.zeros((size, size))
+    allowed[:machines], rating[:machines, :machines] = stations.allowed, stations.flow
+    allowed[WAREHOUSE] = np.arange(size) == WAREHOUSE
+    is_taken = allowed[allowed.sum(axis=1) == 1].any(axis=0)
+    distance = np.ascontiguousarray(stations.distance, float)
+    return Placement(distance, rating, allowed, np.flatnonzero(~is_taken), machines)
+
+
+def random_layout(placement: Placement, rng: np.ndarray) -> np.ndarray:
+    """The cheapest matching under random costs, which keeps to `allowed` however tight that is."""
+    costs = np.empty(placement.allowed.shape)
+    _fill_uniformly(costs.ravel(), rng)
+    return np.asarray(linear_sum_assignment(np.where(placement.allowed.T, costs, np.inf))[1], np.int64)
+
+
+@kernel
+def _fill_uniformly(values: np.ndarray, rng: np.ndarray) -> None:
+    for index in range(len(values)):
+        values[index] = uniform(rng)
+
+
+@kernel
+def layout_cost(placement: Placement, layout: np.ndarray) -> float:
+    """Equation 16 with directed ratings, which need no halving. Infinite if the layout is not allowed."""
+    cost = 0.0
+    for origin in range(len(layout)):
+        if not placement.allowed[layout[origin], origin]:
+            return np.inf
+        for destination in range(len(layout)):
+            cost += (
+                placement.distance[origin, destination]
+                * placement.rating[layout[origin], layout[destination]]
+            )
+    return cost

@@ -1,0 +1,64 @@
+"""Tabu search over exchanges of two facilities (section 3.2)."""
+
+import numpy as np
+
+from cadlayout.search.kernel import kernel
+from cadlayout.solvers.loop.paper.layouts import Placement, layout_cost
+
+TABU_ITERATIONS = 10
+
+
+def tabu_search(placement: Placement, layout: np.ndarray) -> np.ndarray:
+    """The best layout on a walk from `layout`."""
+    tabu_size = (len(layout) - 1) // 2  # N_S does not count the warehouse.
+    free_from = np.zeros(placement.allowed.shape, np.int64)
+    best, layout = layout, layout.copy()
+    cost = best_cost = layout_cost(placement, layout)
+    for iteration in range(TABU_ITERATIONS):
+        left, right = _best_exchange(placement, layout, free_from > iteration, best_cost - cost)
+        if left == right:
+            break
+        one, other = layout[left], layout[right]
+        layout[left], layout[right] = other, one
+        free_from[one, other] = free_from[other, one] = iteration + 1 + tabu_size
+        cost = layout_cost(placement, layout)
+        if cost < best_cost:
+            best, best_cost = layout.copy(), cost
+    return best
+
+
+@kernel
+def _best_exchange(
+    placement: Placement, layout: np.ndarray, is_tabu: np.ndarray, aspiration: float
+) -> tuple[int, int]:
+    """Two stations, the same if there is no move. A tabu move must change the cost by under `aspiration`."""
+    chosen, least = (0, 0), np.inf
+    for left in range(len(layout)):
+        for right in range(left + 1, len(layout)):
+            one, other = layout[left], layout[right]
+            if min(one, other) >= placement.machines:
+                continue
+            if placement.allowed[one, right] and placement.allowed[other, left]:
+                change = exchange_change(placement, layout, left, right)
+                if change < least and (change < aspiration or not is_tabu[one, other]):
+                    chosen, least = (left, right), change
+    return chosen
+
+
+@kernel
+def exchange_change(placement: Placement, layout: np.ndarray, left: int, right: int) -> float:
+    """What exchanging the facilities at two stations adds to the cost."""
+    distance, rating = placement.distance, placement.rating
+    one, other = layout[left], layout[right]
+    change = (distance[left, left] - distance[right, right]) * (rating[other, other] - rating[one, one])
+    change += (distance[left, right] - distance[right, left]) * (rating[other, one] - rating[one, other])
+    for station in range(len(layout)):
+        if station != left and station != right:
+            third = layout[station]
+            change += (distance[left, station] - distance[right, station]) * (
+                rating[other, third] - rating[one, third]
+            )
+            change += (distance[station, left] - distance[station, right]) * (
+                rating[third, other] - rating[third, one]
+            )
+    return change
