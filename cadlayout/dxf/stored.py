@@ -19,6 +19,7 @@ from ezdxf.math import Vec3
 from ezdxf.path import make_path
 
 from cadlayout.dxf.drawing import Drawing, model_space
+from cadlayout.dxf.stored_loop import LoopNotes
 from cadlayout.model import XY, Aisle, Conveyor, InputError, Layout, Route, Row, Violation
 
 APPLICATION = "CADLAYOUT"
@@ -29,7 +30,8 @@ AISLE_LAYER = "CL-AISLE"
 AXIS_LAYER = "CL-AISLE-AXIS"
 FLOW_LAYER = "CL-FLOW"
 LABEL_LAYER = "CL-LABEL"
-OUR_LAYERS = (CONVEYOR_LAYER, AISLE_LAYER, AXIS_LAYER, FLOW_LAYER, LABEL_LAYER)
+LOOP_LAYER = "CL-LOOP"
+OUR_LAYERS = (CONVEYOR_LAYER, AISLE_LAYER, AXIS_LAYER, FLOW_LAYER, LABEL_LAYER, LOOP_LAYER)
 
 # CAD allows 16 kB of XDATA on an entity, and 255 bytes in a string.
 HANDLES_PER_NOTE = 500
@@ -56,7 +58,7 @@ def attach_note(entity: DXFGraphic, note: Mapping[str, object], handles: Iterabl
 
 
 def read_stored(drawing: Drawing, one_way: bool = False) -> Stored:
-    """The machine groups, conveyors, routes and aisles on our layers, in metres.
+    """The machine groups, conveyors, routes, aisles and loop on our layers, in metres.
 
     With `one_way`, aisles that were added in CAD are one-way, in the direction drawn.
     """
@@ -66,6 +68,7 @@ def read_stored(drawing: Drawing, one_way: bool = False) -> Stored:
     conveyors, routes, aisles, faults, moved, warnings = [], [], [], [], [], []
     rows = []
     made_by = ""
+    loop = LoopNotes()
     for entity in entities:
         layer = layer_of(entity)
         if layer not in OUR_LAYERS:
@@ -86,6 +89,8 @@ def read_stored(drawing: Drawing, one_way: bool = False) -> Stored:
             elif layer == LABEL_LAYER and "fault" in note:
                 x, y = entity.dxf.center.vec2 * drawing.scale
                 faults.append(Violation(note["fault"], "", (x, y), tuple(note["machines"])))
+            elif layer == LOOP_LAYER and note:
+                loop.add(note, _vertices(entity, drawing.scale))
             elif layer == CONVEYOR_LAYER and note:
                 cells = () if note.get("empty") else _vertices(entity, drawing.scale)
                 conveyors.append(Conveyor(note["from"], note["to"], cells))
@@ -105,20 +110,23 @@ def read_stored(drawing: Drawing, one_way: bool = False) -> Stored:
                 f"{drawing.path}: the data on {place} is damaged, or is from a newer cadlayout. "
                 "Delete that entity, or upgrade."
             ) from error
-    return Stored(
-        {name: tuple(handles) for name, handles in groups.items()},
-        Layout(
-            (),
-            tuple(conveyors),
-            tuple(routes),
-            tuple(aisles),
-            tuple(rows),
-            tuple(faults),
-            tuple(moved),
-            made_by,
-        ),
-        tuple(warnings),
+    layout = Layout(
+        conveyors=tuple(conveyors),
+        routes=tuple(routes),
+        aisles=tuple(aisles),
+        rows=tuple(rows),
+        _inherited=tuple(faults),
+        _earlier_moves=tuple(moved),
+        _made_by=made_by,
     )
+    try:
+        layout = loop.added_to(layout)
+    except (KeyError, TypeError, ValueError) as error:
+        raise InputError(
+            f"{drawing.path}: a station or a part of the schedule is missing from layer {LOOP_LAYER}. "
+            "Erase all that is on that layer, and run cadlayout loop again."
+        ) from error
+    return Stored({name: tuple(handles) for name, handles in groups.items()}, layout, tuple(warnings))
 
 
 def layer_of(entity: DXFGraphic) -> str:

@@ -28,6 +28,7 @@ from cadlayout.dxf.write_layers import (
     draw_inherited_faults,
     draw_labels,
 )
+from cadlayout.dxf.write_loop import draw_loop
 from cadlayout.dxf.write_moves import move_entities
 from cadlayout.dxf.write_pen import Pen
 from cadlayout.dxf.write_shapes import label_point, polygons
@@ -53,6 +54,7 @@ def drawing_bytes(outcome: Outcome) -> bytes:
         draw_given_aisles(pen, project)
     draw_aisles(pen, layout, project)
     draw_conveyors(pen, layout, project)
+    draw_loop(pen, layout, project)
     draw_labels(pen, outcome, groups)
     draw_inherited_faults(pen, layout)
     _show_hall(pen, project.plant)

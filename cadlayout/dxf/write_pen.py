@@ -11,7 +11,7 @@ from ezdxf.layouts.base import BaseLayout
 from ezdxf.lldxf import const
 from shapely.geometry.base import BaseGeometry
 
-from cadlayout.dxf.stored import AISLE_LAYER, AXIS_LAYER, CONVEYOR_LAYER, FLOW_LAYER, LABEL_LAYER
+from cadlayout.dxf.stored import AISLE_LAYER, AXIS_LAYER, CONVEYOR_LAYER, FLOW_LAYER, LABEL_LAYER, LOOP_LAYER
 from cadlayout.dxf.write_shapes import polygons, rings
 from cadlayout.model import XY
 
@@ -22,6 +22,7 @@ _COLOURS = {
     CONVEYOR_LAYER: _GREEN,
     FLOW_LAYER: _BLUE,
     LABEL_LAYER: _BLACK,
+    LOOP_LAYER: _ORANGE,
     "MACHINE": _LIGHT_BLUE,
     "OBSTACLE": _GREY,
     "KEEP-OUT": _RED,

@@ -5,6 +5,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.patches import FancyArrowPatch
 
+from cadlayout.dxf.loop_shapes import unplaced
 from cadlayout.dxf.write_shapes import polygons
 from cadlayout.model import XY, Machine, Move, Outcome, Plant
 from cadlayout.report import palette
@@ -34,7 +35,7 @@ def draw_zones(axes: Axes, plant: Plant, metres_per_point: float) -> None:
 def draw_flows(axes: Axes, outcome: Outcome) -> None:
     """The heaviest flows from centre to centre, where travel is costed without aisles."""
     layout = outcome.layout
-    if layout.routes or (layout.aisles and not layout.rows) or "travel" not in outcome.terms:
+    if layout.loop or layout.routes or (layout.aisles and not layout.rows) or "travel" not in outcome.terms:
         return
     centres = {machine.name: machine.centre for machine in layout.machines if machine.placed}
     conveyed = {(conveyor.source, conveyor.target) for conveyor in layout.conveyors}
@@ -67,9 +68,7 @@ def waiting_machines(outcome: Outcome) -> list[Machine]:
     left, top, right, _ = outcome.project.plant.floor.bounds
     x, top = left, top - _WAITING_GAP_METRES
     bottom, waiting = top, []
-    for machine in outcome.layout.machines:
-        if machine.placed:
-            continue
+    for machine in unplaced(outcome.layout):
         x0, y0, x1, y1 = machine.footprint.bounds
         if x > left and x + x1 - x0 > right:
             x, top = left, bottom - _WAITING_GAP_METRES

@@ -50,7 +50,7 @@ def draw_violations(axes: Axes, violations: Sequence[Violation], waiting: Sequen
         axes.plot(*violation.at, "o", ms=_MARK_SIZE, mfc="none", mec=palette.FAULT, mew=1.8, zorder=6)
         axes.plot(*violation.at, "x", ms=_MARK_SIZE / 3, color=palette.FAULT, zorder=6)
         names = ", ".join(violation.subjects) if number <= _MOST_NAMED_VIOLATIONS else ""
-        text = f"{number} {_short(names)}".strip()
+        text = f"{number} {short(names)}".strip()
         _beside(axes, violation.at, text, taken, size=9, color=palette.FAULT, weight="bold")
     return taken
 
@@ -65,7 +65,7 @@ def draw_names(axes: Axes, outcome: Outcome, waiting: Sequence[Machine], taken: 
             continue
         is_idle = machine.name not in in_use and not machine.is_dock
         if not _inside(axes, machine, taken, is_idle) and not is_idle:
-            beside.append((label_point(machine.footprint), _short(machine.name)))
+            beside.append((label_point(machine.footprint), short(machine.name)))
     beside += [(at, name) for name, at in line_ends(project) if axes.viewLim.contains(*at)]
     for at, name in beside:
         _beside(axes, at, name, taken, size=_OUTSIDE_SIZE)
@@ -86,7 +86,7 @@ def draw_loads(axes: Axes, outcome: Outcome, taken: list[Bbox], metres_per_point
             write(axes, at, text, size=_LOAD_SIZE, rotation=angle, **style)
 
 
-def _short(name: str) -> str:
+def short(name: str) -> str:
     return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
 
 
@@ -94,7 +94,7 @@ def _inside(axes: Axes, machine: Machine, taken: list[Bbox], is_idle: bool) -> b
     colour, sizes = (palette.MUTED, _IDLE_SIZES) if is_idle else (palette.INK, _INSIDE_SIZES)
     at = label_point(machine.footprint)
     outline = shapely.transform(machine.footprint, axes.transData.transform)
-    for size, text, rotation in _settings(_short(machine.name), sizes):
+    for size, text, rotation in _settings(short(machine.name), sizes):
         width, height = _extent(text, size)
         box = _box(axes, at, height, width) if rotation else _box(axes, at, width, height)
         if outline.contains(shapely.box(*box.extents)):

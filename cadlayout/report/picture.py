@@ -17,6 +17,7 @@ from cadlayout.report import palette
 from cadlayout.report.changes import draw_flows, draw_moves, draw_waiting, draw_zones, waiting_machines
 from cadlayout.report.close_up import View, close_view, draw_overview
 from cadlayout.report.labels import draw_loads, draw_names, draw_violations, write
+from cadlayout.report.loop import draw_loop
 from cadlayout.report.margins import HEADER, MARGIN, NOTE_LINE, draw_caption, draw_key, draw_scale, draw_title
 from cadlayout.report.plan import draw_plan
 
@@ -30,7 +31,7 @@ _SMALLEST_PLAN, _LARGEST_PLAN = 12.0, 28.0
 _PLAN_PER_ROOT_MACHINE = 1.2
 _CHARACTERS_PER_INCH = 13
 _MOST_NOTES = 12
-_PADDING = 0.025
+_PADDING, _DIAGRAM_PADDING = 0.025, 0.16
 # Before and after are stacked for a hall that is this much wider than deep.
 _STACKED_ABOVE = 1.2
 
@@ -52,7 +53,9 @@ def figure(outcome: Outcome) -> Figure:
     whole: View = (*views[:, :2].min(axis=0), *views[:, 2:].max(axis=0))
     close = close_view(outcome, whole)
     x0, y0, x1, y1 = close or whole
-    wanted = _PLAN_PER_ROOT_MACHINE * math.sqrt(len(outcome.layout.machines))
+    wanted = _PLAN_PER_ROOT_MACHINE * math.sqrt(
+        max(len(outcome.layout.machines), len(outcome.layout.stations))
+    )
     inches_per_metre = min(max(wanted, _SMALLEST_PLAN), _LARGEST_PLAN) / max(x1 - x0, y1 - y0)
     plan_width, plan_height = (x1 - x0) * inches_per_metre, (y1 - y0) * inches_per_metre
     rows, columns = (len(shown), 1) if plan_width > _STACKED_ABOVE * plan_height else (1, len(shown))
@@ -85,7 +88,8 @@ def figure(outcome: Outcome) -> Figure:
         box = (MARGIN / width, footer / height, 1 - 2 * MARGIN / width, _OVERVIEW / height)
         draw_overview(sheet.add_axes(box), outcome, whole, close)
     draw_title(margins, outcome, width, height)
-    draw_scale(margins, inches_per_metre, width - MARGIN, base - _KEY / 3 - (MARGIN / 2 if close else 0))
+    if not _is_diagram(outcome):
+        draw_scale(margins, inches_per_metre, width - MARGIN, base - _KEY / 3 - (MARGIN / 2 if close else 0))
     draw_key(margins, plans, footer)
     for row, note in enumerate(notes):
         write(margins, (MARGIN, footer - _KEY - row * NOTE_LINE), note, size=9.5, color=palette.FAULT)
@@ -97,6 +101,9 @@ def _draw_panel(
 ) -> None:
     """Only the result's violations are numbered, as the notes list only those."""
     plan.set_axis_off()
+    draw_loop(plan, outcome, metres_per_point)
+    if _is_diagram(outcome):
+        return
     waiting = waiting_machines(outcome) if is_result else []
     draw_plan(plan, outcome, metres_per_point, moved)
     draw_zones(plan, outcome.project.plant, metres_per_point)
@@ -109,8 +116,16 @@ def _draw_panel(
     draw_loads(plan, outcome, taken, metres_per_point)
 
 
+def _is_diagram(outcome: Outcome) -> bool:
+    return outcome.layout.loop is not None and outcome.layout.loop.is_diagram
+
+
 def _view(outcome: Outcome) -> View:
     project, layout = outcome.project, outcome.layout
+    if layout.loop and layout.loop.is_diagram:
+        x0, y0, x1, y1 = shapely.LinearRing(layout.loop.path).bounds
+        padding = _DIAGRAM_PADDING * (x1 - x0)
+        return (x0 - padding, y0 - padding, x1 + padding, y1 + padding)
     points = [violation.at for violation in outcome.violations]
     points += [cell for conveyor in layout.conveyors for cell in conveyor.cells]
     points += [point for route in layout.routes for point in route.path]

@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Mapping
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ import shapely
 from shapely.geometry import mapping
 from shapely.geometry.base import BaseGeometry
 
+from cadlayout.dxf.loop_shapes import unplaced
 from cadlayout.model import Machine, Outcome
 from cadlayout.report.lines import conveyor_offsets
 
@@ -46,7 +48,7 @@ def result_data(outcome: Outcome) -> dict[str, Any]:
         "angle": outcome.project.plant.angle,
         "floor": _geojson(outcome.project.plant.floor),
         "machines": [_machine(m, given.get(m.name, m)) for m in layout.machines if m.placed],
-        "unplaced": [machine.name for machine in layout.machines if not machine.placed] or None,
+        "unplaced": [machine.name for machine in unplaced(layout)] or None,
         "moves": [
             {"machine": m.machine, "from": m.start, "to": m.end, "turn": m.turn, "distance": m.distance}
             for m in outcome.moves
@@ -63,6 +65,10 @@ def result_data(outcome: Outcome) -> dict[str, Any]:
         ]
         or None,
         "rows": [{"path": (row.start, row.end), "machines": row.machines} for row in layout.rows] or None,
+        "stations": layout.stations or None,
+        "loop": layout.loop
+        and {"path": layout.loop.path, "stations": layout.loop.stations, "diagram": layout.loop.is_diagram},
+        "schedule": layout.schedule and asdict(layout.schedule),
     }
     return {key: _plain(value) for key, value in data.items() if value is not None}
 
