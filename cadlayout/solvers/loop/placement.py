@@ -61,15 +61,28 @@ class _Population:
     def evolve(self) -> list[_Member]:
         schedules = self._schedules()
         temperatures = np.zeros(0, np.float32)
-        for count, self._done in self._worker.batches(_QUENCH_SWEEPS):
+        for count, done in self._worker.batches(_QUENCH_SWEEPS):
+            self._done = done
             while count:
                 if not len(temperatures):
                     temperatures = next(schedules)
                 now, temperatures = temperatures[:count], temperatures[count:]
                 sweep(self._tables, self._state, now, self._worker.rng)
                 count -= len(now)
-        self._record()
+        self._record(self._state.station)
+        self._record_neighbours(self._best[0].station)
         return self._best
+
+    def _record_neighbours(self, best: np.ndarray) -> None:
+        """Small loops have too few local optima to fill the alternatives."""
+        breach = self._tables.breach[:, best]
+        breach = breach - breach.diagonal()[:, None]
+        pairs = np.argwhere(np.triu(breach + breach.T <= 0, 1)[: self._tables.machines])
+        costs = swap_costs(self._tables, state_of(self._tables, best))[pairs[:, 0], pairs[:, 1]]
+        for pair in pairs[np.argsort(costs, kind="stable")[: self._alternatives]]:
+            station = best.copy()
+            station[pair] = best[pair[::-1]]
+            self._record(station)
 
     def _schedules(self) -> Iterator[np.ndarray]:
         """Set up one child after another, yield its temperatures, and judge it once it has had them."""
@@ -78,7 +91,7 @@ class _Population:
         hot = self._hot_temperature()
         cooling = np.geomspace(1, 1 / _COOLING, _SWEEPS_PER_CHILD)
         while True:
-            self._admit(self._record())
+            self._admit(self._record(self._state.station))
             wishes = self._wishes()
             self._state = self._start(wishes)
             warmth = self._rng.random() if wishes else 1.0
@@ -103,8 +116,8 @@ class _Population:
     def _start(self, wishes: list[np.ndarray]) -> State:
         return state_of(self._tables, granted(self._tables, wishes, self._rng))
 
-    def _record(self) -> _Member:
-        machines, station = self._tables.machines, self._state.station.astype(np.int64)
+    def _record(self, station: np.ndarray) -> _Member:
+        machines, station = self._tables.machines, station.astype(np.int64)
         used = station[:machines]
         child = _Member(float((self._stations.flow * self._stations.distance[used][:, used]).sum()), station)
         self._best = _best_different([*self._best, child], machines, self._alternatives)
