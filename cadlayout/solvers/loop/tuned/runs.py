@@ -1,0 +1,125 @@
+"""Spending the budget: a placement by flows, a dispatching rule, then ever longer runs of annealing."""
+
+import threading
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from cadlayout.search.budget import Budget, Worker, run_workers
+from cadlayout.solvers.loop import placement
+from cadlayout.solvers.loop.problem import Answer, Found, Shop, Stations
+from cadlayout.solvers.loop.tuned.annealing import anneal
+from cadlayout.solvers.loop.tuned.bound import lower_bound, trip_counts
+from cadlayout.solvers.loop.tuned.dispatching import dispatched
+from cadlayout.solvers.loop.tuned.schedule import (
+    Plan,
+    Work,
+    copied,
+    new_floor,
+    new_plan,
+    play,
+    timetable_of,
+    work_of,
+)
+
+_DEFAULT_EVENTS_PLAYED = 200_000_000
+_MOST_DEFAULT_ITERATIONS = 2_000_000
+_EVENTS_PER_BATCH = 20_000
+_PLACEMENT_SHARE = 0.05
+_PLACEMENT_ITERATIONS_PER_PAIR = 20
+_PLACEMENTS = 4
+_DISPATCHING_SHARE = 0.4
+_FIRST_RUN_PER_EVENT_PAIR = 10
+_RUN_GROWTH = 1.15
+# Temperatures, as shares of the minutes that a trip and its operation take.
+_HOT, _COLD = 0.12, 0.015
+_PULLS = (0.5, 0.0, 0.2)
+_TOLERANCE = 1e-9
+
+
+def search(stations: Stations, shop: Shop, budget: Budget, alternatives: int) -> Found:
+    """Alternatives differ in their stations, or in their times if every machine is pinned."""
+    work = work_of(stations, shop)
+    events = max(1, 2 * len(work.machine))
+    budget = budget.or_iterations(min(_MOST_DEFAULT_ITERATIONS, max(1, _DEFAULT_EVENTS_PLAYED // events)))
+    placements = _placements(stations, work, budget, max(alternatives, _PLACEMENTS))
+    if not len(work.machine):
+        return Found([Answer(placements[0], timetable_of(work, new_plan(work, placements[0])))], 0.0)
+    runs = _Runs(work, placements, lower_bound(work), alternatives)
+    plans = [plan for some in run_workers(runs.spend, budget, "Scheduling") for plan in some]
+    plans.sort(key=lambda plan: play(work, plan, new_floor(work)))
+    answers: dict[bytes, Answer] = {}
+    for plan in plans:
+        timetable = timetable_of(work, plan)
+        difference = plan.station if len(work.movable) else timetable.start
+        answers.setdefault(difference.tobytes(), Answer(plan.station, timetable))
+        if len(answers) >= alternatives:
+            break
+    cost, _ = play(work, plans[0], new_floor(work))
+    return Found(list(answers.values()), cost if runs.is_optimal(cost) else runs.bound)
+
+
+def _placements(stations: Stations, work: Work, budget: Budget, count: int) -> list[np.ndarray]:
+    if not len(work.movable):
+        return [work.allowed.argmax(axis=1)]
+    share = budget.share(_PLACEMENT_SHARE)
+    enough = _PLACEMENT_ITERATIONS_PER_PAIR * len(work.drive) ** 2
+    share = replace(share, iterations=min(share.iterations or enough, enough))
+    found = placement.search(stations._replace(flow=trip_counts(work)), share, count)
+    return [answer.station for answer in found.answers]
+
+
+@dataclass(frozen=True)
+class _Runs:
+    work: Work
+    placements: list[np.ndarray]
+    bound: float
+    alternatives: int
+    solved: threading.Event = field(default_factory=threading.Event)
+
+    def is_optimal(self, cost: float) -> bool:
+        return cost <= self.bound * (1 + _TOLERANCE)
+
+    def spend(self, worker: Worker) -> list[Plan]:
+        """The best plan of each run, and the first schedule on each placement."""
+        work, budget, floor = self.work, worker.budget, new_floor(self.work)
+        start = dispatched(work, self.placements, worker, _DISPATCHING_SHARE)
+        plans = [start, *(start._replace(station=np.array(one, np.int64)) for one in self.placements)]
+        events, minutes = len(start.order), self._typical_minutes(start)
+        length = float(_FIRST_RUN_PER_EVENT_PAIR * events**2)
+        run, count, began, total = worker.index, 0, 0.0, 0
+        current, trial, best = copied(start), copied(start), copied(start)
+        for size, done in worker.batches(max(1, _EVENTS_PER_BATCH // events), self._share_left(budget)):
+            progress = max(count / length, (done - began) / max(1 - began, _TOLERANCE))
+            # A run that has no time to order a molten schedule stays cool, and keeps what it starts from.
+            affordable = total / done * (1 - began) if done else 0.0
+            hot = _HOT * min(1.0, affordable / (_FIRST_RUN_PER_EVENT_PAIR * events**2)) ** 0.5
+            cold = min(_COLD, hot * _COLD / _HOT * 2)
+            temperature = minutes * hot ** (1 - progress) * cold**progress
+            pull = _PULLS[run % len(_PULLS)] if work.wants_makespan else 0.0
+            cost = anneal(work, (current, trial, best), floor, worker.rng, size, temperature, pull)
+            count, total = count + size, total + size
+            if self.alternatives == 1 and self.is_optimal(cost):
+                self.solved.set()
+                break
+            # Counted runs must repeat exactly, so there no worker stops another.
+            if budget.iterations is None and self.solved.is_set():
+                break
+            if count >= length:
+                plans.append(best)
+                run, count, began, length = run + 1, 0, done, length * _RUN_GROWTH
+                current = copied(plans[1 + run % len(self.placements)])
+                best = copied(current)
+        return [*plans, best]
+
+    @staticmethod
+    def _share_left(budget: Budget) -> float:
+        return 1.0 if budget.iterations is None else 1 - _DISPATCHING_SHARE
+
+    def _typical_minutes(self, plan: Plan) -> float:
+        """About how much one misplaced operation adds to the cost."""
+        work, timetable = self.work, timetable_of(self.work, plan)
+        minutes = float(np.mean(work.time + timetable.trip_end - timetable.trip_start))
+        is_late = timetable.start + work.time > np.repeat(work.due, np.diff(work.first))
+        weight = 1.0 if work.wants_makespan else len(work.due) ** -0.5
+        return minutes * (weight + work.lateness_cost * bool(is_late.any()))
