@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from cadlayout.api.commands import aisles, check, line
     from cadlayout.api.graphs import escape_graph
+    from cadlayout.api.loop import compare_loops, loop
     from cadlayout.api.network_design import NetworkResult, NetworkRoute, design_network
     from cadlayout.api.plan import plan
     from cadlayout.api.progress import Progress
@@ -17,9 +18,12 @@ if TYPE_CHECKING:
         Conveyor,
         Flow,
         InputError,
+        Job,
         Layout,
         LineSettings,
+        LoopSettings,
         Machine,
+        Operation,
         PlanSettings,
         Plant,
         Port,
@@ -29,6 +33,9 @@ if TYPE_CHECKING:
         Route,
         Row,
         RowsSettings,
+        Schedule,
+        Track,
+        Trip,
         Violation,
     )
     from cadlayout.project.load import load
@@ -39,11 +46,14 @@ __all__ = [
     "Conveyor",
     "Flow",
     "InputError",
+    "Job",
     "Layout",
     "LineSettings",
+    "LoopSettings",
     "Machine",
     "NetworkResult",
     "NetworkRoute",
+    "Operation",
     "PlanSettings",
     "Plant",
     "Port",
@@ -55,13 +65,18 @@ __all__ = [
     "Route",
     "Row",
     "RowsSettings",
+    "Schedule",
+    "Track",
+    "Trip",
     "Violation",
     "aisles",
     "check",
+    "compare_loops",
     "design_network",
     "escape_graph",
     "line",
     "load",
+    "loop",
     "plan",
     "rows",
 ]
@@ -75,6 +90,8 @@ _HOMES = {
     "design_network": "api.network_design",
     "NetworkResult": "api.network_design",
     "NetworkRoute": "api.network_design",
+    "loop": "api.loop",
+    "compare_loops": "api.loop",
     "plan": "api.plan",
     "rows": "api.rows",
     "load": "project.load",

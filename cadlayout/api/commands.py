@@ -3,12 +3,14 @@
 from functools import partial
 
 from cadlayout.api.drawn import completed, drawn_parts, needs_aisles, with_routes
+from cadlayout.api.loop import loop_settings
 from cadlayout.api.progress import Listener, watched
 from cadlayout.api.result import Result
 from cadlayout.api.run import Run, chosen_method, missing, new_budget, require_count
 from cadlayout.model import Project, Solution
 from cadlayout.solvers import aisles as aisles_solver
 from cadlayout.solvers import line as line_solver
+from cadlayout.solvers.loop.layouts import with_docks_at_stations
 
 _BASELINE_SHARE = 0.1
 
@@ -82,6 +84,11 @@ def check(
     budget = new_budget(time, iterations, seed, workers)
     run = Run("check", project, budget, None)
     made_by = project.layout._made_by
+    if made_by == "loop":
+        layout = with_docks_at_stations(run.squared.layout, loop_settings(project).warehouse)
+        return run.result(Solution((layout,)), {"loop"})
+    if project.loop and not any(machine.placed for machine in project.machines):
+        raise missing(project, "layout yet", "Run loop, and check its layout.dxf with --drawing.")
     if made_by == "rows":
         run = Run("check", project._for_rows(), budget, None)
         return run.result(Solution((run.squared.layout._with_rows_named(),)), {"rows", "row-travel"})

@@ -68,6 +68,8 @@ class Run:
     def _own(self, layout: Layout) -> Layout:
         """Only `check` answers for what an earlier run did."""
         drawn, checks = self.squared.layout, self._command == "check"
+        if not checks and self._command != "loop":
+            layout = replace(layout, stations=(), schedule=None, loop=None)
         return replace(
             layout,
             rows=layout.rows if checks or self._command == "rows" else (),

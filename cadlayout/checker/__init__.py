@@ -7,6 +7,7 @@ from dataclasses import replace
 from cadlayout.checker.aisles import check_aisles
 from cadlayout.checker.centres import check_centres, check_closeness
 from cadlayout.checker.line import check_line
+from cadlayout.checker.loop import check_loop
 from cadlayout.checker.machines import check_machines
 from cadlayout.checker.moves import check_moves
 from cadlayout.checker.rows import check_row_travel, check_rows
@@ -18,6 +19,7 @@ _PARTS = {
     "aisles": check_aisles,
     "centres": check_centres,
     "moves": check_moves,
+    "loop": check_loop,
     "rows": check_rows,
     "row-travel": check_row_travel,
 }

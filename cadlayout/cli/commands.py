@@ -81,6 +81,32 @@ for _name, _purpose in _SEARCHES.items():
 
 
 @app.command()
+def loop(
+    project: options.ProjectPath,
+    out: options.Out = _DEFAULT_OUT,
+    time: options.Time = None,
+    iterations: options.Iterations = None,
+    seed: options.Seed = 0,
+    workers: options.Workers = None,
+    method: options.Method = None,
+    alternatives: options.Alternatives = 1,
+    compare: options.Compare = None,
+    most_vehicles: options.MostVehicles = None,
+    drawing: options.Drawing = None,
+    quiet: options.Quiet = False,
+) -> None:
+    """Give the machines stations on an AGV loop, with the schedule."""
+    search = {"time": time, "iterations": iterations, "seed": seed, "workers": workers, "method": method}
+    if compare is None:
+        if most_vehicles is not None:
+            raise typer.BadParameter("--most-vehicles goes with --compare fleet.")
+        run("loop", project, drawing, out, quiet, alternatives=alternatives, **search)
+    if alternatives != 1:
+        raise typer.BadParameter("--alternatives does not go with --compare.")
+    run("compare_loops", project, drawing, out, quiet, compare=compare, most_vehicles=most_vehicles, **search)
+
+
+@app.command()
 def check(
     project: options.ProjectPath,
     out: options.Out = _DEFAULT_OUT,

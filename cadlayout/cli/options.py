@@ -22,3 +22,8 @@ Method = Annotated[str | None, Option(metavar="NAME", help="The search method, s
 Alternatives = Annotated[int, Option(metavar="K", help="Write up to K different layouts, the best included.")]
 Drawing = Annotated[Path | None, Option(metavar="FILE", help="A DXF to read in place of the project's.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Print only errors and violations.")]
+Compare = Annotated[
+    str | None,
+    Option(metavar="rules|fleet", help="Compare the paper's 24 rules, or sizes of fleet, in a table."),
+]
+MostVehicles = Annotated[int | None, Option(metavar="N", help="The largest fleet of --compare fleet.")]

@@ -31,6 +31,10 @@ def _solve_and_write(
     from cadlayout.cli.summary import print_summary, print_violations
     from cadlayout.report.files import check_folder
 
+    if command == "compare_loops":
+        from cadlayout.cli.compare import compare_and_write
+
+        return compare_and_write(path, drawing, out, quiet, search)
     with progress_bar(quiet) as bar:
         bar.show("Reading")
         project = cadlayout.load(path, drawing)

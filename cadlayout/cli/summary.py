@@ -10,7 +10,13 @@ _MOST_VIOLATIONS = 20
 _MOST_WARNINGS = 8
 _MOST_MOVES = 30
 _FIGURE_WIDTH = 14
-_FORMATS = {"utilisation": "{:.1%}", "conveyor_length": "{:,.2f} m", "most_port_offset": "{:.3f} m"}
+_FORMATS = {
+    "machine_utilisation": "{:.1%}",
+    "vehicle_utilisation": "{:.1%}",
+    "utilisation": "{:.1%}",
+    "conveyor_length": "{:,.2f} m",
+    "most_port_offset": "{:.3f} m",
+}
 
 
 def print_summary(result: Outcome, files: Sequence[Path]) -> None:
@@ -23,6 +29,9 @@ def print_summary(result: Outcome, files: Sequence[Path]) -> None:
         say(f"The layout is NOT valid {run}.", style="bold red")
     for line in (*_figures(result), *_comparisons(result)):
         say(line)
+    if result.layout.stations:
+        names = (f"{number} {name or '(empty)'}" for number, name in enumerate(result.layout.stations, 1))
+        say(f"\nStations after the warehouse: {', '.join(names)}")
     _print_list("move", [_move(move) for move in result.moves], _MOST_MOVES, "bold")
     print_violations(result)
     _print_list("warning", result.warnings, _MOST_WARNINGS, "yellow")
@@ -58,6 +67,10 @@ def _move(move: Relocation) -> str:
 
 def _hall(result: Outcome) -> str:
     project = result.project
+    if (track := result.layout.loop) and track.is_diagram:
+        stations = _counted(len(result.layout.stations), "station")
+        work = _counted(len(project.jobs), "job") if project.jobs else _counted(len(project.flows), "flow")
+        return f"Loop: {stations}, {_counted(len(project._loop_machines), 'machine')}, {work}."
     floor = project.plant.floor
     x0, y0, x1, y1 = Move(-project.plant.angle).shape(floor).bounds
     counts = [_counted(len(project.machines), "machine")]
@@ -86,7 +99,7 @@ def _figures(result: Outcome) -> list[str]:
             values = [column.get(key) for column in columns]
             change = [_change(*values)] if result.baseline and result.baseline.valid and result.valid else []
             lines.append(
-                row(f"  {key.replace('_', ' ')}", [*(_figure(key, value) for value in values), *change])
+                row(f"  {key.replace('_', ' ')}", [*(figure(key, value) for value in values), *change])
             )
     return lines
 
@@ -95,7 +108,7 @@ def _change(before: float | None, after: float | None) -> str:
     return f"{after / before - 1:+.1%}" if before and after is not None else ""
 
 
-def _figure(key: str, value: float | None) -> str:
+def figure(key: str, value: float | None) -> str:
     if value is None:
         return "-"
     if key in _FORMATS:

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from cadlayout.model.errors import suggest
+from cadlayout.model.errors import InputError
 from cadlayout.model.settings import Coordinate, Count, Length, Position, Price, Settings, Whole
 from cadlayout.model.transform import Move
 from cadlayout.model.units import MINUTES, quantity
@@ -31,6 +31,17 @@ def _fleet(value: object) -> object:
 
 
 Duration = Annotated[float, BeforeValidator(_minutes), Field(ge=0)]
+
+
+class LoopError(InputError):
+    """A key of the loop that does not suit the project's machines."""
+
+    def __init__(self, key: str, reason: str) -> None:
+        super().__init__(key, reason)
+        self.key, self.reason = key, reason
+
+    def __str__(self) -> str:
+        return f"The loop's {'marks' if self.key == 'layer' else self.key}: {self.reason}"
 
 
 class LoopRules(Settings):
@@ -109,8 +120,7 @@ class LoopSettings(LoopRules):
         if given is not None and self.stations not in (None, given):
             yield "stations", f"the loop has {given} stations besides the warehouse. Remove this key."
         if self.assignment and (left_out := [name for name in names if name not in self._pins]):
-            hint = suggest(left_out[0], filter(None, self.assignment))
-            yield "assignment", f'"{left_out[0]}" has no station. List every machine, or use pinned. {hint}'
+            yield "assignment", f'"{left_out[0]}" has no station. List every machine, or use pinned.'
         if count < len(names):
             key = "distances" if self.distances else "layer" if given is not None else "stations"
             yield key, f"there are {count} stations for {len(names)} machines. Give each machine a station."

@@ -12,7 +12,7 @@ from shapely.geometry.base import BaseGeometry
 
 from cadlayout.model.errors import InputError, suggest
 from cadlayout.model.layout import Aisle, Conveyor, Layout
-from cadlayout.model.loop import LoopSettings
+from cadlayout.model.loop import LoopError, LoopSettings
 from cadlayout.model.machine import Machine
 from cadlayout.model.schedule import Job
 from cadlayout.model.settings import AisleSettings, LineSettings, PlanSettings, RowsSettings
@@ -165,7 +165,7 @@ class Project:
             if count > 1:
                 raise InputError(f'{count} jobs are named "{name}". Give each a name of its own.')
         for key, message in self.loop._faults(self._loop_machines) if self.loop else ():
-            raise InputError(f"The loop's {'marks' if key == 'layer' else key}: {message}")
+            raise LoopError(key, message)
 
     def _complete_for_loop(self) -> None:
         loop = self.loop

@@ -13,10 +13,13 @@ from cadlayout.dxf.drawing import Drawing, open_drawing
 from cadlayout.dxf.machines import read_block, read_machines
 from cadlayout.dxf.plant import read_plant
 from cadlayout.dxf.stored import Stored, read_stored
-from cadlayout.model import Flow, InputError, Machine, Plant, Project
+from cadlayout.model import Flow, InputError, LoopSettings, Machine, Plant, Project
+from cadlayout.model.loop import LoopError
+from cadlayout.model.project import NO_PLANT, unplaced_dock
 from cadlayout.project.aisles import aisle_settings
 from cadlayout.project.file import ProjectFile
 from cadlayout.project.lines import read_lines
+from cadlayout.project.loop import is_diagram, loop_names, read_jobs, read_track, with_machines
 from cadlayout.project.machines import join_machines
 from cadlayout.project.relations import read_relations
 from cadlayout.project.rows import rows_settings
@@ -25,7 +28,7 @@ from cadlayout.tables.delimited import read_csv
 from cadlayout.tables.flows import parse_flows
 from cadlayout.tables.machines import MachineRow, parse_machines
 from cadlayout.tables.names import Names
-from cadlayout.tables.routings import parse_routings, routing_flows
+from cadlayout.tables.routings import Routing, parse_routings, routing_flows
 
 
 def load(path: str | PathLike[str], drawing: str | PathLike[str] | None = None) -> Project:
@@ -37,27 +40,37 @@ def load(path: str | PathLike[str], drawing: str | PathLike[str] | None = None) 
     library = open_drawing(library_path, None, None) if library_path else None
     drawings = [opened for opened in (library, hall) if opened is not None]
 
-    plant = _plant(file, hall)
-    plant = replace(plant, zones=all_zones(file, hall, plant.floor))
     stored = read_stored(hall, file.tables.aisles.traffic == "one-way") if hall else Stored()
     file.warnings += stored.warnings
-    machines = join_machines(
-        read_machines(hall, file.tables.machines.layers, stored.groups) if hall else [],
-        rows,
-        block=cache(partial(_block, drawings)),
-        plant=plant,
-        clearance=file.tables.machines.clearance,
-        warnings=file.warnings,
-        stored=stored.groups,
-    )
-    names = Names(machine.name for machine in machines)
-    flows, lines = _flows(file, names), read_lines(file, names)
+    if is_diagram(file):
+        plant, machines = NO_PLANT, [unplaced_dock(row.name) for row in rows]
+    else:
+        plant = _plant(file, hall)
+        plant = replace(plant, zones=all_zones(file, hall, plant.floor))
+        machines = join_machines(
+            read_machines(hall, file.tables.machines.layers, stored.groups) if hall else [],
+            rows,
+            block=cache(partial(_block, drawings)),
+            plant=plant,
+            clearance=file.tables.machines.clearance,
+            warnings=file.warnings,
+            stored=stored.groups,
+        )
+    table, listed = file.tables.loop, [machine.name for machine in machines]
+    names = loop_names(table, listed) if table else Names(listed)
+    track = read_track(file, table, hall) if table else None
+    flows, routings = _flows(file, names, track)
+    loop = with_machines(file, track, names) if track else None
+    jobs = read_jobs(routings, loop) if loop else []
+    lines = read_lines(file, names)
     aisles, doors = aisle_settings(file, names, plant.floor)
     relations = read_relations(file, names)
     named = {name for flow in flows if flow.trips for name in (flow.source, flow.target)}
     named.update((row.name for row in rows), *(line.machines for line in lines))
     named.update(name for pair in relations for name in (pair.first, pair.second))
-    return Project(
+    named.update((name for job in jobs for _, name, _ in job.steps), loop._pins if loop else ())
+    project = partial(
+        Project,
         plant,
         [machine if machine.name in named else replace(machine, fixed=True) for machine in machines + doors],
         flows,
@@ -66,11 +79,17 @@ def load(path: str | PathLike[str], drawing: str | PathLike[str] | None = None) 
         plan=file.tables.plan,
         rows=rows_settings(file, names),
         relations=relations,
+        jobs=jobs,
+        loop=loop,
         warnings=(*file.warnings, *(warning for opened in drawings for warning in opened.warnings)),
         _drawn=stored.layout,
         _drawing=hall,
         _inputs=tuple(file.inputs),
     )
+    try:
+        return project()
+    except LoopError as error:
+        raise file.error("loop", error.key, error.reason) from error
 
 
 def _open_hall(file: ProjectFile, replacement: str | PathLike[str] | None) -> Drawing | None:
@@ -128,14 +147,14 @@ def _machine_rows(file: ProjectFile) -> list[MachineRow]:
     return rows
 
 
-def _flows(file: ProjectFile, names: Names) -> list[Flow]:
-    flows = []
+def _flows(file: ProjectFile, names: Names, loop: LoopSettings | None) -> tuple[list[Flow], list[Routing]]:
+    flows, routings = [], []
     if path := file.input("flows", "table"):
         grid = read_csv(path)
-        flows += parse_flows(grid, names)
+        flows += parse_flows(grid, names, keep_own=bool(loop and loop._counts_own_flows))
         file.warnings += grid.warnings
     if path := file.input("flows", "routings"):
         grid = read_csv(path)
-        flows += routing_flows(parse_routings(grid, names))
+        routings = parse_routings(grid, names, from_warehouse=bool(loop and loop.objective != "distance"))
         file.warnings += grid.warnings
-    return flows
+    return flows + routing_flows(routings), routings

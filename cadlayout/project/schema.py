@@ -6,6 +6,7 @@ from typing import Annotated, Self
 from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, ValidationError, model_validator
 
 from cadlayout.model import LineSettings, PlanSettings, suggest
+from cadlayout.model.loop import LoopRules
 from cadlayout.model.settings import AisleRules, Coordinate, Length, Position, RowsRules, Settings
 from cadlayout.model.units import METRES
 from cadlayout.tables.values import unit_symbol
@@ -108,6 +109,17 @@ class RowsTable(RowsRules):
     spacing: FileName | None = None
 
 
+class LoopTable(LoopRules):
+    layer: str | None = None
+    distances: FileName | None = None
+
+    @model_validator(mode="after")
+    def _one_loop(self) -> Self:
+        if sum(given is not None for given in (self.layer, self.length, self.distances)) > 1:
+            raise ValueError("give only one of layer, length and distances")
+        return self
+
+
 class ProjectTables(Settings):
     plant: PlantTable = PlantTable()
     machines: MachinesTable = MachinesTable()
@@ -116,5 +128,6 @@ class ProjectTables(Settings):
     line: Annotated[tuple[LineSettings, ...], BeforeValidator(_repeated)] = ()
     plan: PlanSettings = PlanSettings()
     rows: RowsTable = RowsTable()
+    loop: LoopTable | None = None
     relations: RelationsTable | None = None
     zones: dict[str, Annotated[Window, AfterValidator(_with_area)]] = Field(default_factory=dict)

@@ -6,8 +6,10 @@ from cadlayout.tables.grid import Cell
 from cadlayout.tables.names import Names, is_total
 
 
-def chart_entries(rows: Sequence[Sequence[Cell]], names: Names) -> Iterator[tuple[str, str, Cell]]:
-    """Each filled cell off the diagonal, with the machines of its row and its column."""
+def chart_entries(
+    rows: Sequence[Sequence[Cell]], names: Names, diagonal: bool = False
+) -> Iterator[tuple[str, str, Cell]]:
+    """Each filled cell, off the diagonal unless that is asked for, with the machines of its row and its column."""
     header, *body = rows
     targets = _labels([cell for cell in header[1:] if cell.text], names)
     sources = _labels([row[0] for row in body], names)
@@ -18,7 +20,7 @@ def chart_entries(rows: Sequence[Sequence[Cell]], names: Names) -> Iterator[tupl
             if not label.text:
                 raise cell.error(f'"{cell.text}" stands under no machine. Name one in row {label.row}.')
             source, target = sources.get(row[0]), targets.get(label)
-            if source and target and source != target:
+            if source and target and (diagonal or source != target):
                 yield source, target, cell
 
 

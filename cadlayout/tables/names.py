@@ -46,3 +46,13 @@ class Names:
         if name is None:
             raise cell.error(self.unknown(cell.text))
         return name
+
+
+class OpenNames(Names):
+    """Takes each new name that a table uses for a machine."""
+
+    def named_by(self, cell: Cell) -> str:
+        if cell.text and self.find(cell.text) is None:
+            self._names[cell.text] = None
+            self._by_folded[folded(cell.text)].append(cell.text)
+        return super().named_by(cell)

@@ -3,12 +3,12 @@
 import math
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from cadlayout.model import Flow
 from cadlayout.model.units import MINUTES
-from cadlayout.tables.grid import Grid
+from cadlayout.tables.grid import Cell, Grid
 from cadlayout.tables.names import Names, folded
 from cadlayout.tables.records import Column, Record, read_records
 from cadlayout.tables.values import number
@@ -36,6 +36,7 @@ class Step:
     batches: int
     time: float | None = None
     due: float | None = None
+    cell: Cell = field(kw_only=True, compare=False, repr=False)
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,8 @@ class Routing:
     steps: tuple[Step, ...]
 
 
-def parse_routings(grid: Grid, names: Names) -> list[Routing]:
+def parse_routings(grid: Grid, names: Names, from_warehouse: bool = False) -> list[Routing]:
+    """With `from_warehouse`, a trip leads to the first step too."""
     products: dict[str, str] = {}
     records: dict[str, dict[int, Record]] = {}
     product = None
@@ -61,7 +63,7 @@ def parse_routings(grid: Grid, names: Names) -> list[Routing]:
             )
         steps[step] = record
     for product, steps in records.items():
-        if len(steps) == 1:
+        if len(steps) == 1 and not from_warehouse:
             grid.warnings.append(f'{grid.file.name}: "{product}" has only one step, so it makes no trips.')
     return [Routing(product, _steps(sorted(steps.items()), names)) for product, steps in records.items()]
 
@@ -95,5 +97,6 @@ def _steps(records: Sequence[tuple[int, Record]], names: Names) -> tuple[Step, .
         batch = record.positive("batch") or batch
         due = record.number("due") if record.has("due") else due
         batches = 1 if quantity is None else math.ceil(round(quantity / (batch or 1), _RATIO_DIGITS))
-        steps.append(Step(step, names.named_by(record["machine"]), batches, record.optional("time"), due))
+        cell = record["machine"]
+        steps.append(Step(step, names.named_by(cell), batches, record.optional("time"), due, cell=cell))
     return tuple(steps)

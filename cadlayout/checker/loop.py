@@ -1,0 +1,86 @@
+"""The rules for the stations of a loop, and what travel between them costs."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+
+import shapely
+
+from cadlayout.checker.machines import not_placed
+from cadlayout.checker.schedule import check_schedule
+from cadlayout.checker.tolerance import TOLERANCE
+from cadlayout.model import XY, Layout, LoopSettings, Project, Verdict, Violation
+
+
+def check_loop(project: Project, layout: Layout) -> Verdict:
+    settings = project.loop
+    assert settings is not None
+    count = settings._station_count(len(project._loop_machines))
+    points = layout.loop.stations if layout.loop else ()
+    station = {name: number for number, name in enumerate((settings.warehouse, *layout.stations)) if name}
+
+    def where(name: str) -> XY:
+        number = station.get(name, 0)
+        return points[number] if number < len(points) else project.plant.floor.point_on_surface().coords[0]
+
+    faults = [
+        Violation(kind, message, where(name), (name,))
+        for kind, message, name in _station_faults(project, settings, layout, count)
+    ]
+    if faults:
+        return Verdict(tuple(faults))
+    places, lap = _places(settings, count)
+
+    def metres(source: str, target: str) -> float:
+        start, end = station[source], station[target]
+        if settings.distances:
+            return settings.distances[start][end]
+        ahead = places[end] - places[start] + (lap if end < start else 0)
+        return min(ahead, lap - ahead) if settings.direction == "two-way" else ahead
+
+    verdict = Verdict(tuple(_standing_faults(project, settings, layout)))
+    if settings.objective != "distance":
+        return verdict + check_schedule(project.jobs, settings, layout.schedule, metres, where)
+    travel = math.fsum(flow.trips * flow.cost * metres(flow.source, flow.target) for flow in project.flows)
+    return verdict + Verdict(terms={"distance": travel})
+
+
+def _station_faults(
+    project: Project, settings: LoopSettings, layout: Layout, count: int
+) -> Iterator[tuple[str, str, str]]:
+    names, held = project._loop_machines, Counter(filter(None, layout.stations))
+    if layout.stations and len(layout.stations) != count:
+        yield "station", f"The layout has {len(layout.stations)} stations, of {count}.", settings.warehouse
+    for name in names:
+        if held[name] != 1:
+            yield "station", f'"{name}" is at {held[name]} stations, and needs one.', name
+    for name in sorted(held.keys() - {m.name for m in project.machines if m.name != settings.warehouse}):
+        yield "station", f'"{name}" has a station, but is no machine of the loop.', name
+    for name, number in settings._pins.items():
+        if held[name] and layout.stations[number - 1 : number] != (name,):
+            yield "pinned", f'"{name}" is not at station {number}, to which it is pinned.', name
+
+
+def _places(settings: LoopSettings, count: int) -> tuple[list[float], float]:
+    """How far each station lies ahead of the warehouse, and the length of a lap."""
+    lap = settings.length or 0.0
+    if settings.path:
+        ring = shapely.LinearRing(settings.path)
+        lap = ring.length
+        if settings.marks[1:]:
+            marked = [ring.project(shapely.Point(mark)) for mark in settings.marks]
+            return sorted((place - marked[0]) % lap for place in marked), lap
+    return [lap * number / (count + 1) for number in range(count + 1)], lap
+
+
+def _standing_faults(project: Project, settings: LoopSettings, layout: Layout) -> Iterator[Violation]:
+    if not settings.path:
+        return
+    names, ring = project._loop_machines, shapely.LinearRing(settings.path)
+    yield from not_placed(layout, names)
+    for machine in layout.machines:
+        is_ours = machine.name in names and machine.placed and not machine.fixed
+        if is_ours and machine.footprint.buffer(-TOLERANCE).intersects(ring):
+            yield Violation(
+                "on-loop", f'"{machine.name}" stands on the loop.', machine.centre, (machine.name,)
+            )

@@ -1,0 +1,85 @@
+"""The `[loop]` table, with the path or the chart that it names, and the jobs of the routings."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from cadlayout.dxf.drawing import Drawing
+from cadlayout.dxf.loop import read_loop
+from cadlayout.model import Job, LoopSettings
+from cadlayout.project.file import ProjectFile
+from cadlayout.project.schema import LoopTable
+from cadlayout.tables.delimited import read_csv
+from cadlayout.tables.distances import parse_distances
+from cadlayout.tables.names import Names, OpenNames
+from cadlayout.tables.routings import Routing
+
+_MOST_JOBS = 100_000
+
+
+def is_diagram(file: ProjectFile) -> bool:
+    """Whether the project is a loop with no hall."""
+    loop, plant = file.tables.loop, file.tables.plant
+    return bool(loop and (loop.length or loop.distances) and not plant.model_fields_set)
+
+
+def loop_names(table: LoopTable, machines: Sequence[str]) -> Names:
+    """Where nothing lists the machines, any name is one."""
+    known = list(machines) or [
+        name for name in (*table.assignment, *table.pinned) if name and table.assignment
+    ]
+    warehouse = Names(known).find(table.warehouse) or table.warehouse
+    return (Names if known else OpenNames)([*known, warehouse])
+
+
+def read_track(file: ProjectFile, table: LoopTable, hall: Drawing | None) -> LoopSettings:
+    values: dict[str, Any] = table.model_dump(exclude={"layer", "distances"})
+    if path := file.input("loop", "distances"):
+        grid = read_csv(path)
+        values["distances"] = parse_distances(grid)
+        file.warnings += grid.warnings
+    elif table.length is None:
+        if hall is None:
+            raise file.error("loop", "layer", "there is no drawing. Give one, or length, or distances.")
+        values["path"], values["marks"] = read_loop(hall, table.layer)
+    return LoopSettings(**values)
+
+
+def with_machines(file: ProjectFile, loop: LoopSettings, names: Names) -> LoopSettings:
+    """The settings, with their machines spelled as the project spells them."""
+
+    def machine(key: str, written: str) -> str:
+        if (name := names.find(written)) is None:
+            raise file.error("loop", key, names.unknown(written))
+        return name
+
+    spelled = {
+        "warehouse": machine("warehouse", loop.warehouse),
+        "assignment": tuple(machine("assignment", name) if name else None for name in loop.assignment),
+        "pinned": {machine("pinned", name): station for name, station in loop.pinned.items()},
+    }
+    return loop.model_copy(update=spelled)
+
+
+def read_jobs(routings: Sequence[Routing], loop: LoopSettings) -> list[Job]:
+    """A job for each batch. Placement alone needs none."""
+    jobs: list[Job] = []
+    for routing in routings if loop.objective != "distance" else ():
+        product, batches = routing.product, routing.steps[0].batches
+        for step in routing.steps:
+            if step.machine == loop.warehouse and step.time:
+                raise step.cell.error("a step at the warehouse takes no time. Give 0, or name a machine.")
+            if step.machine != loop.warehouse and step.time is None:
+                raise step.cell.error(f'step {step.number} of "{product}" has no time. Give one in minutes.')
+            if step.batches != batches:
+                raise step.cell.error(
+                    f'"{product}" has {step.batches} batches here and {batches} at its first step. '
+                    "On a loop a batch stays together: give one quantity and batch."
+                )
+        if len(jobs) + batches > _MOST_JOBS:
+            raise routing.steps[0].cell.error(f"there are over {_MOST_JOBS:,} jobs. Give a larger batch.")
+        steps = [(step.number, step.machine, step.time or 0.0) for step in routing.steps]
+        for batch in range(1, batches + 1):
+            jobs.append(
+                Job(product if batch == 1 else f"{product} #{batch}", steps, routing.steps[-1].due, product)
+            )
+    return jobs
