@@ -94,7 +94,7 @@ def line_ends(project: Project) -> list[tuple[str, XY]]:
 
 
 def machines_in_use(project: Project) -> set[str]:
-    """Those that a flow, a relation, a line, a job or `must_reach` names. If none is named, all are in use."""
+    """Those that a flow, relation, line, job or `must_reach` names. If none is named, all are in use."""
     names = {name for flow in project.flows for name in (flow.source, flow.target)}
     names.update(project._line_machines, project._loop_names)
     names.update(project.aisles.must_reach, *((pair.first, pair.second) for pair in project.relations))

@@ -10,14 +10,17 @@ from pathlib import Path
 
 from cadlayout.dxf.write import drawing_bytes
 from cadlayout.model import InputError, Outcome, Project
+from cadlayout.report.gantt import gantt_png
 from cadlayout.report.picture import png
 from cadlayout.report.result_json import result_bytes
+from cadlayout.report.timeline import schedule_csv
 
 _MAKERS: Mapping[str, Callable[[Outcome], bytes]] = {
     "layout.dxf": drawing_bytes,
     "layout.png": png,
     "result.json": result_bytes,
 }
+_SCHEDULE_MAKERS = {"gantt.png": gantt_png, "schedule.csv": schedule_csv}
 _ALTERNATIVE = re.compile(r"alternative-([2-9]|[1-9]\d+)")
 
 
@@ -28,10 +31,14 @@ def write_outcome(outcome: Outcome, folder: str | os.PathLike[str]) -> list[Path
     outcomes = {folder: outcome}
     outcomes |= {folder / f"alternative-{rank}": each for rank, each in enumerate(outcome.alternatives, 2)}
     contents = {
-        place / name: make(each) for place, each in outcomes.items() for name, make in _MAKERS.items()
+        place / name: make(each) for place, each in outcomes.items() for name, make in _makers(each).items()
     }
     with _explained(folder):
+        places = {folder, *(place for place in _alternative_folders(folder) if not place.is_symlink())}
+        outdated = [place / name for place in filter(_has_schedule, places) for name in _SCHEDULE_MAKERS]
         _replace_all(contents)
+        for path in set(outdated) - set(contents):
+            path.unlink(missing_ok=True)
         for place in _alternative_folders(folder):
             if place not in outcomes:
                 _remove_stale(place)
@@ -48,7 +55,8 @@ def check_folder(folder: str | os.PathLike[str], project: Project) -> None:
         tempfile.TemporaryFile(dir=nearest).close()
         inputs = [path for path in project._inputs if path.exists()]
         for place in (folder, *_alternative_folders(folder)):
-            for path in (place / name for name in _MAKERS):
+            names = [*_MAKERS, *(_SCHEDULE_MAKERS if project.loop or _has_schedule(place) else ())]
+            for path in (place / name for name in names):
                 if path.is_dir():
                     raise InputError(f"{path} is a folder. Rename it, or choose another folder with --out.")
                 if path.exists() and any(map(path.samefile, inputs)):
@@ -56,6 +64,16 @@ def check_folder(folder: str | os.PathLike[str], project: Project) -> None:
                         f"{path} is an input of this run, and would be overwritten. "
                         "Choose another folder with --out."
                     )
+
+
+def _makers(outcome: Outcome) -> Mapping[str, Callable[[Outcome], bytes]]:
+    return {**_MAKERS, **(_SCHEDULE_MAKERS if outcome.layout.schedule else {})}
+
+
+def _has_schedule(place: Path) -> bool:
+    """Whether the last run here wrote one. If not, a file of such a name is the user's own."""
+    result = place / "result.json"
+    return result.is_file() and b'\n  "schedule": ' in result.read_bytes()
 
 
 @contextmanager

@@ -38,11 +38,15 @@ _STACKED_ABOVE = 1.2
 
 def png(outcome: Outcome) -> bytes:
     """The picture, as a PNG file. It grows with the number of machines, so that names stay legible."""
+    return as_png(figure(outcome))
+
+
+def as_png(sheet: Figure) -> bytes:
     stream = io.BytesIO()
     with warnings.catch_warnings():
         # A character that the font lacks shows as a box, which says as much as the warning would.
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure(outcome).savefig(stream, format="png", dpi=_DOTS_PER_INCH)
+        sheet.savefig(stream, format="png", dpi=_DOTS_PER_INCH)
     return stream.getvalue()
 
 
