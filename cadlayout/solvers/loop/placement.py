@@ -1,6 +1,10 @@
-"""Machines to stations for the least travel: a population of placements, each child annealed briefly."""
+"""Machines to stations for the least travel: a population of placements, improved briefly one by one.
+
+A child is annealed at one of several warmths, or walks by tabu search. Ways that gain are chosen more often.
+"""
 
 from collections.abc import Iterator
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -9,15 +13,21 @@ from cadlayout.search.budget import Budget, Worker, run_workers
 from cadlayout.solvers.loop.placement_annealing import State, state_of, swap_costs, sweep, tables_of
 from cadlayout.solvers.loop.placement_bound import lower_bound
 from cadlayout.solvers.loop.placement_breeding import crossed, granted, mutated
+from cadlayout.solvers.loop.placement_tabu import memory_of, walk
 from cadlayout.solvers.loop.problem import Answer, Found, Stations
 
-_POPULATION = 12
-_SWEEPS_PER_CHILD = 100
+_POPULATION = 8
+_SWEEPS_PER_CHILD = 60
 _QUENCH_SWEEPS = 4
 _MUTATION_SHARE = 0.3
 _FIRST_SPACING = 0.4  # the share of machines in which members differ; it falls to nothing by the end
 _HOT_QUANTILE = 0.03  # of the swaps that would worsen a local optimum
-_COOLING = 8
+_WARMTHS = (2.0, 0.8, 0.3)  # first temperatures, as multiples of that quantile
+_COOLING = 5
+_TABU_STEPS = 1500
+_PATIENCE = 150  # children without a gain, after which the population starts afresh
+_LEAST_ODDS = 0.04
+_LEARNING_RATE = 0.05
 _ROUNDING = 1e-6
 _DEFAULT_SWEEPS_PER_STATION = 1500
 _DEFAULT_SWAPS_OFFERED = 6e8
@@ -48,6 +58,13 @@ def _best_different(members: list[_Member], machines: int, count: int) -> list[_
     return sorted(different.values(), key=lambda member: member.cost)[: max(count, 1)]
 
 
+@cache
+def _cooling(warmth: float) -> np.ndarray:
+    """First a descent, so that the machines whose wishes clashed settle before the others may move."""
+    quench = np.zeros(_QUENCH_SWEEPS)
+    return np.concatenate([quench, np.geomspace(warmth, warmth / _COOLING, _SWEEPS_PER_CHILD), quench])
+
+
 class _Population:
     def __init__(self, stations: Stations, worker: Worker, alternatives: int) -> None:
         self._stations, self._worker, self._alternatives = stations, worker, alternatives
@@ -56,20 +73,29 @@ class _Population:
         self._members: list[_Member] = []
         self._best: list[_Member] = []
         self._done = 0.0
-        self._state = self._start([])
+        self._batches = worker.batches(_QUENCH_SWEEPS)
+        self._left_in_batch, self._is_spent = 0, False
 
     def evolve(self) -> list[_Member]:
-        schedules = self._schedules()
-        temperatures = np.zeros(0, np.float32)
-        for count, done in self._worker.batches(_QUENCH_SWEEPS):
-            self._done = done
-            while count:
-                if not len(temperatures):
-                    temperatures = next(schedules)
-                now, temperatures = temperatures[:count], temperatures[count:]
-                sweep(self._tables, self._state, now, self._worker.rng)
-                count -= len(now)
-        self._record(self._state.station)
+        station = self._annealed(self._start([]), np.zeros(2 * _QUENCH_SWEEPS))
+        hot = self._hot_temperature(state_of(self._tables, station))
+        self._admit(self._record(station))
+        merit, fruitless = np.ones(len(_WARMTHS) + 1), 0
+        while not self._is_spent:
+            wishes = self._wishes()
+            odds = merit / merit.sum() + _LEAST_ODDS
+            way = self._rng.choice(len(odds), p=odds / odds.sum()) if wishes else 0
+            state = self._start(wishes)
+            if way < len(_WARMTHS):
+                station = self._annealed(state, hot * _cooling(_WARMTHS[way]))
+            else:
+                station = self._walked(state)
+            is_gain = self._admit(self._record(station))
+            if wishes:
+                merit[way] += _LEARNING_RATE * (is_gain + _ROUNDING - merit[way])
+            fruitless = 0 if is_gain else fruitless + 1
+            if fruitless == _PATIENCE:
+                self._members.clear()
         self._record_neighbours(self._best[0].station)
         return self._best
 
@@ -84,23 +110,34 @@ class _Population:
             station[pair] = best[pair[::-1]]
             self._record(station)
 
-    def _schedules(self) -> Iterator[np.ndarray]:
-        """Set up one child after another, yield its temperatures, and judge it once it has had them."""
-        quench = np.zeros(_QUENCH_SWEEPS, np.float32)
-        yield np.tile(quench, 2)
-        hot = self._hot_temperature()
-        cooling = np.geomspace(1, 1 / _COOLING, _SWEEPS_PER_CHILD)
-        while True:
-            self._admit(self._record(self._state.station))
-            wishes = self._wishes()
-            self._state = self._start(wishes)
-            warmth = self._rng.random() if wishes else 1.0
-            if wishes:
-                yield quench[:2]
-            yield np.concatenate([hot * cooling**warmth / _COOLING ** (1 - warmth), quench], dtype=np.float32)
+    def _runs(self, iterations: int) -> Iterator[tuple[int, int]]:
+        """Cut one child's iterations into the first and count of each run, as far as the budget goes."""
+        first = 0
+        while first < iterations:
+            if not self._left_in_batch:
+                self._left_in_batch, self._done = next(self._batches, (0, 1.0))
+            if not self._left_in_batch:
+                self._is_spent = True
+                return
+            count = min(self._left_in_batch, iterations - first)
+            yield first, count
+            first += count
+            self._left_in_batch -= count
 
-    def _hot_temperature(self) -> float:
-        costs = swap_costs(self._tables, self._state)
+    def _annealed(self, state: State, temperatures: np.ndarray) -> np.ndarray:
+        temperatures = temperatures.astype(np.float32)
+        for first, count in self._runs(len(temperatures)):
+            sweep(self._tables, state, temperatures[first : first + count], self._worker.rng)
+        return state.station
+
+    def _walked(self, state: State) -> np.ndarray:
+        memory = memory_of(state)
+        for first, count in self._runs(_TABU_STEPS):
+            walk(self._tables, state, memory, first, count, self._worker.rng)
+        return memory.best
+
+    def _hot_temperature(self, local_optimum: State) -> float:
+        costs = swap_costs(self._tables, local_optimum)
         worsening = costs[costs > _ROUNDING * costs.max()]
         return float(np.quantile(worsening, _HOT_QUANTILE)) if len(worsening) else 0.0
 
@@ -123,18 +160,17 @@ class _Population:
         self._best = _best_different([*self._best, child], machines, self._alternatives)
         return child
 
-    def _admit(self, child: _Member) -> None:
-        """A child competes with the members that it resembles, or else with the worst."""
+    def _admit(self, child: _Member) -> bool:
+        """A child competes with the members that it resembles, or else with the worst. True if it beats one."""
         machines, members = self._tables.machines, self._members
         if len(members) < _POPULATION:
             members.append(child)
-            return
+            return True
         places = np.array([member.station[:machines] for member in members])
         differing = (places != child.station[:machines]).mean(axis=1)
         costs = np.array([member.cost for member in members])
         alike = np.flatnonzero(differing <= _FIRST_SPACING * (1 - self._done))
-        if len(alike):
-            if child.cost <= costs[alike].min():
-                members[alike[costs[alike].argmax()]] = child
-        elif child.cost < costs.max():
-            members[costs.argmax()] = child
+        rivals = alike if len(alike) else np.array([costs.argmax()])
+        if child.cost <= costs[rivals].min():
+            members[rivals[costs[rivals].argmax()]] = child
+        return bool(child.cost < costs[rivals].min())

@@ -96,20 +96,20 @@ def _add_row(row: np.ndarray, weight: float, values: np.ndarray) -> None:
 
 
 @inline_kernel
-def _swap_cost(tables: Tables, state: State, one: int, other: int) -> float:
+def swap_cost(tables: Tables, state: State, one: int, other: int) -> float:
     here, there, cost_at = state.station[one], state.station[other], state.cost_at
     apart = (cost_at[one, there] - cost_at[one, here]) + (cost_at[other, here] - cost_at[other, there])
     return apart + tables.both_flows[one, other] * tables.round_trip[here, there]
 
 
 @inline_kernel
-def _may_swap(tables: Tables, state: State, one: int, other: int) -> bool:
+def may_swap(tables: Tables, state: State, one: int, other: int) -> bool:
     here, there, breach = state.station[one], state.station[other], tables.breach
     return breach[one, there] + breach[other, here] <= breach[one, here] + breach[other, there]
 
 
 @inner_kernel
-def _swap(tables: Tables, state: State, one: int, other: int) -> None:
+def swap(tables: Tables, state: State, one: int, other: int) -> None:
     here, there = state.station[one], state.station[other]
     state.station[one], state.station[other] = there, here
     flow, distance, shift = tables.flow, tables.distance, state.shift
@@ -130,8 +130,8 @@ def sweep(tables: Tables, state: State, temperatures: np.ndarray, rng: np.ndarra
             offset = np.uint64(below(rng, _SPARE_TOLERANCES))
             for other in range(one + np.uint64(1), size):
                 tolerated = temperature * tables.tolerance[offset + other]
-                if _swap_cost(tables, state, one, other) < tolerated and _may_swap(tables, state, one, other):
-                    _swap(tables, state, one, other)
+                if swap_cost(tables, state, one, other) < tolerated and may_swap(tables, state, one, other):
+                    swap(tables, state, one, other)
 
 
 def swap_costs(tables: Tables, state: State) -> np.ndarray:

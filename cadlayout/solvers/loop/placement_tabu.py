@@ -1,0 +1,52 @@
+"""Tabu search by swaps. It beats annealing where flows and distances have little structure."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cadlayout.search.kernel import kernel
+from cadlayout.search.random import uniform
+from cadlayout.solvers.loop.placement_annealing import State, Tables, may_swap, swap, swap_cost
+
+_LEAST_TENURE = 2
+_TENURE_PER_STATION = 0.4
+
+
+class Memory(NamedTuple):
+    barred_until: np.ndarray  # [machine, station]: the step from which the machine may return
+    best: np.ndarray  # [machine]: the best stations so far
+    above_best: np.ndarray  # one number: how much more the state costs
+
+
+def memory_of(state: State) -> Memory:
+    size = len(state.station)
+    return Memory(np.zeros((size, size), np.int32), state.station.copy(), np.zeros(1))
+
+
+@kernel
+def walk(tables: Tables, state: State, memory: Memory, first: int, count: int, rng: np.ndarray) -> None:
+    """At each step make the best swap that does not send both machines back, unless it sets a record."""
+    station, barred_until = state.station, memory.barred_until
+    size = np.uint64(len(station))
+    for step in range(first, first + count):
+        least, chosen = np.float32(np.inf), (size, size)
+        for one in range(np.uint64(tables.machines)):
+            for other in range(one + np.uint64(1), size):
+                cost = swap_cost(tables, state, one, other)
+                if cost < least and cost != 0 and may_swap(tables, state, one, other):
+                    is_free = (
+                        min(barred_until[one, station[other]], barred_until[other, station[one]]) <= step
+                    )
+                    if is_free or cost + memory.above_best[0] < 0:
+                        least, chosen = cost, (one, other)
+        if least == np.inf:
+            continue
+        for machine in chosen:
+            tenure = _LEAST_TENURE + uniform(rng) * _TENURE_PER_STATION * size
+            barred_until[machine, station[machine]] = step + int(tenure)
+        swap(tables, state, chosen[0], chosen[1])
+        memory.above_best[0] += least
+        if memory.above_best[0] < 0:
+            memory.above_best[0] = 0
+            for machine in range(size):
+                memory.best[machine] = station[machine]
