@@ -9,7 +9,7 @@ from cadlayout.tables.names import Names, is_total
 def chart_entries(
     rows: Sequence[Sequence[Cell]], names: Names, diagonal: bool = False
 ) -> Iterator[tuple[str, str, Cell]]:
-    """Each filled cell, off the diagonal unless that is asked for, with the machines of its row and its column."""
+    """Each filled cell, by default off the diagonal, with the machines of its row and its column."""
     header, *body = rows
     targets = _labels([cell for cell in header[1:] if cell.text], names)
     sources = _labels([row[0] for row in body], names)

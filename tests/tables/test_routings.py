@@ -13,7 +13,8 @@ def test_steps_are_sorted_and_inherit_quantities(grid):
     )
     routings = parse_routings(grid(text), NAMES)
     # 100 pieces are 13 batches of 8, or 4 of 25.
-    steps = (Step(10, "A", 13, 0.5, 120), Step(20, "B", 13, 1.5, 120), Step(100, "C", 4, None, 120))
+    rows = ((10, "A", 13, 0.5, 120), (20, "B", 13, 1.5, 120), (100, "C", 4, None, 120))
+    steps = tuple(Step(*row, cell=None) for row in rows)
     assert routings == [Routing("Shaft", steps)]
     assert routing_flows(routings) == [Flow("A", "B", 13), Flow("B", "C", 4)]
 

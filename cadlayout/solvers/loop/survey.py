@@ -108,7 +108,7 @@ def _allowed(project: Project, settings: LoopSettings, track: Track, names: tupl
     if settings.path:
         from cadlayout.solvers.loop import standing
 
-        allowed[:] = standing.allowed(project, track, names)
+        allowed[1:] = standing.allowed(project, track, names[1:])
     for name, station in {settings.warehouse: WAREHOUSE, **settings._pins}.items():
         machine = names.index(name)
         allowed[machine] = allowed[:, station] = False

@@ -1,0 +1,80 @@
+from dataclasses import replace
+
+import pytest
+import shapely
+
+from cadlayout import Job, Layout, LoopSettings, Machine, Operation, Plant, Project, Schedule, Trip
+from cadlayout.checker import judge
+
+# Three stations a minute apart, one way, and one vehicle that drives two minutes back for the second job.
+JOBS = [Job("P", [(1, "A", 5)], due=4), Job("Q", [(1, "A", 2), (2, "B", 1)])]
+OPERATIONS = (Operation("P", 1, "A", 1, 6), Operation("Q", 1, "A", 6, 8), Operation("Q", 2, "B", 9, 10))
+TRIPS = (Trip("P", 1, 1, 0, 1), Trip("Q", 1, 1, 3, 4), Trip("Q", 2, 1, 8, 9))
+
+
+def verdict(operations=OPERATIONS, trips=TRIPS, stations=("A", "B"), **settings):
+    loop = LoopSettings(**{"length": 30, "vehicles": 1, "return_to_warehouse": False, **settings})
+    project = Project(jobs=JOBS, loop=loop)
+    return judge(
+        project, Layout(project.machines, stations=stations, schedule=Schedule(operations, trips)), {"loop"}
+    )
+
+
+def changed(entries, index, **values):
+    return (*entries[:index], replace(entries[index], **values), *entries[index + 1 :])
+
+
+def test_figures():
+    found = verdict(lateness_cost=3)
+    assert not found.violations
+    assert found.terms == {"makespan": 10, "lateness": 6}
+    assert found.metrics == {
+        "makespan": 10,
+        "mean_flow_time": 8,
+        "lateness": 2,
+        "loaded_distance": 30,
+        "empty_distance": 20,
+        "machine_utilisation": 0.4,
+        "vehicle_utilisation": 0.5,
+    }
+    assert verdict(objective="flow-time").terms == {"flow_time": 8}
+    assert verdict(objective="distance", stations=("B", "A")).terms == {"distance": 20}
+    assert verdict(objective="distance", stations=("B", "A"), direction="two-way").terms == {"distance": 10}
+
+
+@pytest.mark.parametrize(
+    ("kind", "change"),
+    [
+        ("station", {"stations": ("A", None)}),
+        ("station", {"stations": ("A", "A")}),
+        ("station", {"stations": ("A", "B", None)}),
+        ("pinned", {"pinned": {"A": 2}}),
+        ("schedule", {"operations": OPERATIONS[1:]}),
+        ("schedule", {"operations": (*OPERATIONS, OPERATIONS[0])}),
+        ("schedule", {"trips": TRIPS[:2]}),
+        ("schedule", {"trips": (*TRIPS, Trip("R", 1, 1, 20, 21))}),
+        ("schedule", {"return_to_warehouse": True}),
+        ("precedence", {"trips": changed(TRIPS, 2, start=7.5)}),
+        ("precedence", {"operations": changed(OPERATIONS, 2, start=8.5, end=9.5)}),
+        ("duration", {"operations": changed(OPERATIONS, 0, end=5)}),
+        ("duration", {"load_time": 0.1}),
+        ("machine-busy", {"operations": changed(OPERATIONS, 1, start=5, end=7)}),
+        ("vehicle-busy", {"trips": changed(TRIPS, 1, start=2.5)}),
+        ("fleet", {"trips": changed(TRIPS, 1, vehicle=2)}),
+    ],
+)
+def test_each_rule(kind, change):
+    assert {fault.kind for fault in verdict(**change).violations} == {kind}
+
+
+def test_a_trip_may_take_longer_and_an_unlimited_fleet_drives_no_empty_trips():
+    assert not verdict(trips=changed(TRIPS, 1, end=6)).violations
+    assert not verdict(trips=changed(TRIPS, 1, start=1), vehicles="unlimited").violations
+
+
+def test_no_machine_stands_on_the_path():
+    machines = [Machine("A", shapely.box(8, 1, 10, 3)), Machine("B", shapely.box(8, 8, 10, 10))]
+    loop = LoopSettings(path=[(2, 2), (18, 2), (18, 18), (2, 18)], objective="distance")
+    project = Project(Plant(shapely.box(0, 0, 20, 20)), machines, jobs=JOBS, loop=loop)
+    faults = judge(project, replace(project.layout, stations=("A", "B")), {"loop"}).violations
+    assert [(fault.kind, fault.subjects) for fault in faults] == [("on-loop", ("A",))]
