@@ -27,9 +27,6 @@ def check_standing(project: Project, layout: Layout) -> list[Violation]:
     for machine in layout.machines:
         name, shape, station = machine.name, machine.footprint, stations.get(machine.name)
         if not machine.placed:
-            if station is not None and not machine.is_dock:
-                message = f'"{name}" has no place in the hall.'
-                faults.append(Violation("not-placed", message, (station.x, station.y), (name,)))
             continue
         core = shape.buffer(-TOLERANCE, join_style="mitre")
         if not machine.is_dock and (axis.intersects(core) or axis.distance(shape) < half_width - TOLERANCE):

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import shapely
 
+from cadlayout.checker.beside_loop import check_standing
 from cadlayout.checker.machines import not_placed
 from cadlayout.checker.schedule import check_schedule
 from cadlayout.checker.tolerance import TOLERANCE
@@ -78,6 +79,7 @@ def _standing_faults(project: Project, settings: LoopSettings, layout: Layout) -
         return
     names, ring = project._loop_machines, shapely.LinearRing(settings.path)
     yield from not_placed(layout, names)
+    yield from check_standing(project, layout)
     for machine in layout.machines:
         is_ours = machine.name in names and machine.placed and not machine.fixed
         if is_ours and machine.footprint.buffer(-TOLERANCE).intersects(ring):

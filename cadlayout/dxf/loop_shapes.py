@@ -11,7 +11,7 @@ from cadlayout.model import XY, Layout, Machine, Move, Project, Track
 
 # Of the length of the path.
 _ARROW_SHARE, _TANGENT_SHARE = 0.006, 1e-4
-_LARGEST_ARROW = 0.6
+_LARGEST_ARROW, _SAME_PLACE = 0.6, 1e-3
 # In arrow sizes.
 _LEAST_ROOM = 5.0
 
@@ -42,12 +42,23 @@ def station_names(layout: Layout, project: Project) -> Iterator[tuple[str, XY, X
     if layout.loop is None:
         return
     ring = shapely.LinearRing(layout.loop.path)
-    shown = set() if layout.loop.is_diagram else {m.name for m in layout.machines if m.placed}
-    names = (project.loop and project.loop.warehouse, *layout.stations)
+    shown = (
+        set()
+        if layout.loop.is_diagram
+        else {m.name for m in layout.machines if m.placed} - station_docks(layout)
+    )
+    names = (project.loop.warehouse if project.loop else None, *layout.stations)
     for name, at in zip(names, layout.loop.stations, strict=False):
         if name and name not in shown:
             frame = _frame(ring, ring.project(shapely.Point(at)))
             yield name, at, frame.vector((0.0, -1.0 if ring.is_ccw else 1.0))
+
+
+def station_docks(layout: Layout) -> set[str]:
+    """Docks that are no more than a station, and need no mark of their own."""
+    points = layout.loop.stations if layout.loop else ()
+    docks = (machine for machine in layout.machines if machine.is_dock)
+    return {dock.name for dock in docks if any(math.dist(dock.centre, at) < _SAME_PLACE for at in points)}
 
 
 def unplaced(layout: Layout) -> list[Machine]:

@@ -7,6 +7,7 @@ from ezdxf.entities.insert import Insert
 from ezdxf.entities.text import Text
 
 from cadlayout.dxf.aisles import FIXED_LAYER, ONE_WAY_LAYER
+from cadlayout.dxf.loop_shapes import station_docks
 from cadlayout.dxf.stored import (
     AISLE_LAYER,
     AXIS_LAYER,
@@ -97,8 +98,9 @@ def draw_labels(pen: Pen, outcome: Outcome, groups: Mapping[str, Sequence[str]])
         attach_note(pen.point(on_floor, LABEL_LAYER), {"command": outcome.layout._made_by})
     for number, row in enumerate(outcome.layout.rows, 1):
         attach_note(pen.line(row.start, row.end, LABEL_LAYER), {"row": number})
+    stations = station_docks(outcome.layout)
     for machine in outcome.layout.machines:
-        if not machine.placed:
+        if not machine.placed or machine.name in stations:
             continue
         at = label_point(machine.footprint)
         handles = groups.get(machine.name, ())

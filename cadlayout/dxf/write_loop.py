@@ -1,19 +1,15 @@
 """The loop in a drawing: its track, direction and numbered stations, with the schedule as notes."""
 
-from dataclasses import replace
-
-import shapely
 from ezdxf.enums import TextEntityAlignment
 
 from cadlayout.dxf.loop_shapes import station_names, track_arrows, track_surface
 from cadlayout.dxf.stored import LOOP_LAYER, attach_note
 from cadlayout.dxf.stored_loop import schedule_notes
 from cadlayout.dxf.write_pen import ARROW_COLOUR, Pen
-from cadlayout.model import Layout, Move, Project
+from cadlayout.model import Layout, Project
 
 _STATION_RADIUS, _TEXT_HEIGHT = 0.5, 0.4
 _NAME_GAP = 1.2
-_BELOW_HALL = 10.0
 
 
 def draw_loop(pen: Pen, layout: Layout, project: Project) -> None:
@@ -21,10 +17,6 @@ def draw_loop(pen: Pen, layout: Layout, project: Project) -> None:
     track = layout.loop
     if track is None:
         return
-    if track.is_diagram and project._drawing:
-        left, _, _, top = shapely.LinearRing(track.path).bounds
-        x, y, _, _ = project.plant.floor.bounds
-        track = track._moved(Move.between((left, top), (x, y - _BELOW_HALL)))
     surface = track_surface(track, project)
     pen.tint(surface, LOOP_LAYER)
     pen.outline(surface, LOOP_LAYER)
@@ -37,7 +29,7 @@ def draw_loop(pen: Pen, layout: Layout, project: Project) -> None:
         attach_note(pen.point(at, LOOP_LAYER), {"station": number, "machine": names.get(number)})
         pen.circle(at, _STATION_RADIUS, LOOP_LAYER)
         pen.text(str(number), at, _TEXT_HEIGHT, LOOP_LAYER).dxf.color = ARROW_COLOUR
-    for name, (x, y), (dx, dy) in station_names(replace(layout, loop=track), project):
+    for name, (x, y), (dx, dy) in station_names(layout, project):
         at = (x + _NAME_GAP * dx, y + _NAME_GAP * dy)
         is_upright = abs(dy) > abs(dx)
         leads_away = (dy if is_upright else dx) > 0

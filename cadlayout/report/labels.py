@@ -12,6 +12,7 @@ from matplotlib.patheffects import withStroke
 from matplotlib.text import Text
 from matplotlib.transforms import Bbox
 
+from cadlayout.dxf.loop_shapes import station_docks
 from cadlayout.dxf.write_shapes import label_point, line_ends, load_label, machines_in_use
 from cadlayout.model import XY, Machine, Outcome, Violation
 from cadlayout.report import palette
@@ -59,9 +60,9 @@ def draw_names(axes: Axes, outcome: Outcome, waiting: Sequence[Machine], taken: 
     """A name goes inside its machine if it fits. If not, it goes beside it, unless the machine is idle."""
     project = outcome.project
     in_use = machines_in_use(project)
-    beside = []
+    beside, stations = [], station_docks(outcome.layout)
     for machine in (*(machine for machine in outcome.layout.machines if machine.placed), *waiting):
-        if not axes.viewLim.contains(*machine.centre):
+        if machine.name in stations or not axes.viewLim.contains(*machine.centre):
             continue
         is_idle = machine.name not in in_use and not machine.is_dock
         if not _inside(axes, machine, taken, is_idle) and not is_idle:

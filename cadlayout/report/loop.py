@@ -54,7 +54,7 @@ def draw_loop(axes: Axes, outcome: Outcome, metres_per_point: float) -> None:
 def _draw_names(axes: Axes, outcome: Outcome, size: float, pitch: float, metres_per_point: float) -> None:
     """Outside the loop, and upright where they would run into each other."""
     gap, font = size * metres_per_point, _NAME_SHARE * size
-    names = [(short(name), *place) for name, *place in station_names(outcome.layout, outcome.project)]
+    names = [(short(name), at, out) for name, at, out in station_names(outcome.layout, outcome.project)]
     is_crowded = any(len(name) * _CHARACTER_SHARE * font > pitch for name, *_ in names)
     for name, (x, y), (dx, dy) in names:
         style = {"ha": "left" if dx > 0 else "right", "va": "center", "rotation": 0}

@@ -12,6 +12,7 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from shapely.geometry.base import BaseGeometry
 
+from cadlayout.dxf.loop_shapes import station_docks
 from cadlayout.dxf.machines import line_work
 from cadlayout.dxf.write_shapes import (
     aisle_arrows,
@@ -117,7 +118,8 @@ def _draw_machines(axes: Axes, outcome: Outcome, moved: Collection[str]) -> None
     at_fault = {name for violation in outcome.violations for name in violation.subjects}
     faulty = [machine.footprint for machine in placed if machine.name in at_fault]
     fill(axes, faulty, "none", palette.FAULT, linewidth=1.6, zorder=2.6)
-    if docks := [machine.centre for machine in placed if machine.is_dock]:
+    stations = station_docks(outcome.layout)
+    if docks := [machine.centre for machine in placed if machine.is_dock and machine.name not in stations]:
         axes.plot(
             *np.transpose(docks), "D", color=palette.MACHINE_EDGE, mec="white", ms=9, zorder=4, label="Dock"
         )

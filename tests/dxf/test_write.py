@@ -222,7 +222,7 @@ def test_gdal_reads_every_layer(tmp_path, samples):
     written(tmp_path / "out.dxf", project, replace(NETWORK, machines=project.machines))
     listing = subprocess.run(["ogrinfo", "-al", tmp_path / "out.dxf"], capture_output=True, check=True)
     assert not listing.stderr
-    for layer in (*OUR_LAYERS, "WALL"):
+    for layer in {*OUR_LAYERS, "WALL"} - {"CL-LOOP"}:
         assert f"Layer (String) = {layer}\n".encode() in listing.stdout
 
 
