@@ -29,7 +29,7 @@ def compare_and_write(
             raise InputError(f"{file} is an input of the project. Choose another folder with --out.")
         results = compare_loops(project, progress=bar.report, **search)
     rows = [_row(result, _SETTINGS[search["compare"]]) for result in results]
-    keys = list(max(rows, key=len))
+    keys = list(dict.fromkeys(key for row in rows for key in row))
     text = io.StringIO()
     writer = csv.DictWriter(text, keys)
     writer.writeheader()

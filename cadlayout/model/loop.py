@@ -1,6 +1,7 @@
 """The settings of an AGV loop, and the rules that tie them to a project's machines."""
 
 from collections.abc import Iterator, Sequence
+from numbers import Integral
 from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
@@ -23,10 +24,9 @@ def _minutes(value: object) -> object:
 
 
 def _fleet(value: object) -> object:
-    if value != "unlimited" and (isinstance(value, bool | str) or not hasattr(value, "__index__")):
-        raise ValueError('give a whole number, or "unlimited"')
-    if value != "unlimited" and int(value) < 1:  # type: ignore[call-overload]
-        raise ValueError('give 1 or more, or "unlimited"')
+    is_count = isinstance(value, Integral) and not isinstance(value, bool) and int(value) >= 1
+    if not is_count and value != "unlimited":
+        raise ValueError('give a whole number, 1 or more, or "unlimited"')
     return value
 
 

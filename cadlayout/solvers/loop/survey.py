@@ -33,7 +33,8 @@ def survey(project: Project, settings: LoopSettings) -> Survey:
     track, along = _track(project, settings, settings._station_count(len(names) - 1) + 1)
     distance = _distances(settings, along)
     flow = np.zeros((len(names), len(names)))
-    shop, steps, returns = None, [], set()
+    steps: list[tuple[str, int]] = []
+    shop, returns = None, set()
     if settings.objective == "distance":
         for each in project.flows:
             flow[number[each.source], number[each.target]] += each.trips * each.cost
