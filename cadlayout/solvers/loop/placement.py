@@ -161,7 +161,7 @@ class _Population:
         return child
 
     def _admit(self, child: _Member) -> bool:
-        """A child competes with the members that it resembles, or else with the worst. True if it beats one."""
+        """A child competes with the members that it resembles, or else the worst. True if it wins."""
         machines, members = self._tables.machines, self._members
         if len(members) < _POPULATION:
             members.append(child)

@@ -82,7 +82,6 @@ def _solved(path, seconds, seed):
     with_warehouse = np.pad(distance, (1, 0), constant_values=distance.max())
     with_warehouse[0, 0] = 0
     project = Project(
-        None,
         flows=[Flow(f"M{a}", f"M{b}", float(flow[a, b])) for a, b in np.argwhere(flow) if a != b],
         loop=LoopSettings(distances=with_warehouse.tolist(), objective="distance"),
     )

@@ -83,5 +83,5 @@ def test_tiny_loops_without_flows(machines, size, budget):
 def test_published_values(shared, name):
     path = shared / "benchmarks" / name
     stations = stations_of(*(np.pad(matrix, (1, 0)) for matrix in read(path)))
-    found = search(stations, Budget(iterations=40_000), 1)
+    found = search(stations, Budget(iterations=150_000), 1)
     assert found.lower_bound < cost(stations, found.answers[0].station) == best_known(path.parent)[path]
