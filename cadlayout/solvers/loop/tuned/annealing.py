@@ -23,10 +23,12 @@ def anneal(
     count: int,
     temperature: float,
     pull: float,
+    unit: int,
 ) -> float:
     """Try `count` moves on the current plan, and give the cost of the best.
 
-    The mean of the jobs' ends, times `pull`, guides the search among plans of one makespan.
+    The mean end that `play` gives, times `pull`, guides the search among plans of one makespan. Events
+    move `unit` at a time: 2 keeps each trip with its operation, which leaves far fewer orders to search.
     """
     current, trial, best = plans
     least, _ = play(work, best, floor)
@@ -34,7 +36,7 @@ def anneal(
     energy = cost + pull * mean
     _copy(current, trial)
     for _ in range(count):
-        if not _move(work, trial, rng):
+        if not _move(work, trial, unit, rng):
             continue
         cost, mean = play(work, trial, floor)
         if cost < least:
@@ -63,7 +65,7 @@ def _copy_part(source: np.ndarray, target: np.ndarray) -> None:
 
 
 @inline_kernel
-def _move(work: Work, plan: Plan, rng: np.ndarray) -> bool:
+def _move(work: Work, plan: Plan, unit: int, rng: np.ndarray) -> bool:
     """Whether the plan changed."""
     kind = uniform(rng)
     if kind < _STATION_MOVES:
@@ -72,7 +74,7 @@ def _move(work: Work, plan: Plan, rng: np.ndarray) -> bool:
         return work.vehicles > 1 and _change_vehicle(plan.skip, work.vehicles, rng)
     if kind < _JOB_MOVES:
         return _swap_jobs(work.first, plan.order, rng)
-    return _shift_events(plan.order, _REACH_PER_JOB * len(work.due), rng)
+    return _shift_events(plan.order, _REACH_PER_JOB * len(work.due), unit, rng)
 
 
 @inline_kernel
@@ -116,11 +118,16 @@ def _swap_jobs(first: np.ndarray, order: np.ndarray, rng: np.ndarray) -> bool:
 
 
 @inline_kernel
-def _shift_events(order: np.ndarray, reach: int, rng: np.ndarray) -> bool:
+def _shift_events(order: np.ndarray, reach: int, unit: int, rng: np.ndarray) -> bool:
     """Move an event earlier or later. It pushes along those of its job that it meets."""
     origin, step = below(rng, len(order)), 2 * below(rng, 2) - 1
     length = _SHORTEST_MOVE + int(uniform(rng) ** 2 * min(reach, len(order)))
     goal = min(max(origin + step * length, 0), len(order) - 1)
+    origin, goal = origin - origin % unit, goal - goal % unit
+    if step > 0:
+        goal += unit - 1
+    else:
+        origin += unit - 1
     job, filled = order[origin], origin
     for position in range(origin, goal + step, step):
         if order[position] != job:

@@ -21,8 +21,11 @@ def trip_counts(work: Work) -> np.ndarray:
     return counts
 
 
-def lower_bound(work: Work) -> float:
-    """The greatest of what the jobs, each machine and the fleet need on their own."""
+def lower_bound(work: Work, least_driving: float) -> float:
+    """The greatest of what the jobs, each machine and the fleet need on their own.
+
+    No placement needs fewer minutes of loaded driving than `least_driving`.
+    """
     jobs, origin = len(work.due), origins(work.first, work.machine)
     job = np.repeat(np.arange(jobs), np.diff(work.first))
     trip = np.where(origin == work.machine, 0.0, work.handling + _least_drives(work)[origin, work.machine])
@@ -50,7 +53,8 @@ def lower_bound(work: Work) -> float:
     if work.vehicles != UNLIMITED and carried.any():
         bounds.append(shared(carried, head - trip, trip, tail + work.time, work.vehicles))
         if work.wants_makespan:
-            bounds.append(_fleet_minutes(work, trip) / work.vehicles + (tail + work.time)[carried].min())
+            loaded = max(trip.sum(), least_driving + work.handling * carried.sum())
+            bounds.append((loaded + _fetching(work)) / work.vehicles + (tail + work.time)[carried].min())
     return float(max(bounds) + work.lateness_cost * np.maximum(0.0, length - work.due).sum())
 
 
@@ -70,11 +74,8 @@ def _last_end(head: np.ndarray, time: np.ndarray, tail: np.ndarray, units: int) 
     return float(np.max(ends))
 
 
-def _fleet_minutes(work: Work, trip: np.ndarray) -> float:
-    """Loaded trips, and the empty ones to the warehouse when more leave it than arrive."""
+def _fetching(work: Work) -> float:
+    """Minutes of empty trips to the warehouse, when more trips leave it than arrive."""
     counts = trip_counts(work)
-    drives = np.sort(work.drive[~np.eye(len(work.drive), dtype=bool)])
-    busiest = np.sort(counts[counts > 0])[::-1]
-    loaded = max(trip.sum(), busiest @ (work.handling + drives[: len(busiest)]))
     fetches = max(0.0, counts[WAREHOUSE].sum() - counts[:, WAREHOUSE].sum() - work.vehicles)
-    return float(loaded + fetches * work.drive[1:, WAREHOUSE].min())
+    return float(fetches * work.drive[1:, WAREHOUSE].min())

@@ -12,6 +12,7 @@ from cadlayout.solvers.loop.tuned.annealing import anneal
 from cadlayout.solvers.loop.tuned.bound import lower_bound, trip_counts
 from cadlayout.solvers.loop.tuned.dispatching import dispatched
 from cadlayout.solvers.loop.tuned.schedule import (
+    EVENTS_PER_OPERATION,
     Plan,
     Work,
     copied,
@@ -29,23 +30,26 @@ _PLACEMENT_SHARE = 0.05
 _PLACEMENT_ITERATIONS_PER_PAIR = 20
 _PLACEMENTS = 4
 _DISPATCHING_SHARE = 0.4
-_FIRST_RUN_PER_EVENT_PAIR = 10
-_RUN_GROWTH = 1.15
+_FIRST_RUN_PER_EVENT_PAIR = 3
+_RUN_GROWTH = 1.08
 # Temperatures, as shares of the minutes that a trip and its operation take.
-_HOT, _COLD = 0.12, 0.015
-_PULLS = (0.5, 0.0, 0.2)
+_HOT, _COLD = 0.1, 0.035
+_SMALL_SHOP_EVENTS = 40  # larger shops freeze at lower temperatures
+_PULLS = (0.5, 0.0, 0.0)
+_PAIRED_SHARES = (0.8, 0.0)  # of each run in turn
 _TOLERANCE = 1e-9
 
 
 def search(stations: Stations, shop: Shop, budget: Budget, alternatives: int) -> Found:
     """Alternatives differ in their stations, or in their times if every machine is pinned."""
     work = work_of(stations, shop)
-    events = max(1, 2 * len(work.machine))
+    events = max(1, EVENTS_PER_OPERATION * len(work.machine))
     budget = budget.or_iterations(min(_MOST_DEFAULT_ITERATIONS, max(1, _DEFAULT_EVENTS_PLAYED // events)))
-    placements = _placements(stations, work, budget, max(alternatives, _PLACEMENTS))
+    placed = _placed(stations, work, budget, max(alternatives, _PLACEMENTS))
+    placements = [answer.station for answer in placed.answers]
     if not len(work.machine):
         return Found([Answer(placements[0], timetable_of(work, new_plan(work, placements[0])))], 0.0)
-    runs = _Runs(work, placements, lower_bound(work), alternatives)
+    runs = _Runs(work, placements, lower_bound(work, (placed.lower_bound or 0.0) / shop.speed), alternatives)
     plans = [plan for some in run_workers(runs.spend, budget, "Scheduling") for plan in some]
     plans.sort(key=lambda plan: play(work, plan, new_floor(work)))
     answers: dict[bytes, Answer] = {}
@@ -59,14 +63,13 @@ def search(stations: Stations, shop: Shop, budget: Budget, alternatives: int) ->
     return Found(list(answers.values()), cost if runs.is_optimal(cost) else runs.bound)
 
 
-def _placements(stations: Stations, work: Work, budget: Budget, count: int) -> list[np.ndarray]:
+def _placed(stations: Stations, work: Work, budget: Budget, count: int) -> Found:
     if not len(work.movable):
-        return [work.allowed.argmax(axis=1)]
+        return Found([Answer(work.allowed.argmax(axis=1), None)])
     share = budget.share(_PLACEMENT_SHARE)
     enough = _PLACEMENT_ITERATIONS_PER_PAIR * len(work.drive) ** 2
     share = replace(share, iterations=min(share.iterations or enough, enough))
-    found = placement.search(stations._replace(flow=trip_counts(work)), share, count)
-    return [answer.station for answer in found.answers]
+    return placement.search(stations._replace(flow=trip_counts(work)), share, count)
 
 
 @dataclass(frozen=True)
@@ -87,17 +90,19 @@ class _Runs:
         plans = [start, *(start._replace(station=np.array(one, np.int64)) for one in self.placements)]
         events, minutes = len(start.order), self._typical_minutes(start)
         length = float(_FIRST_RUN_PER_EVENT_PAIR * events**2)
+        smallness = min(1.0, _SMALL_SHOP_EVENTS / events) ** 0.5
         run, count, began, total = worker.index, 0, 0.0, 0
         current, trial, best = copied(start), copied(start), copied(start)
         for size, done in worker.batches(max(1, _EVENTS_PER_BATCH // events), self._share_left(budget)):
             progress = max(count / length, (done - began) / max(1 - began, _TOLERANCE))
             # A run that has no time to order a molten schedule stays cool, and keeps what it starts from.
             affordable = total / done * (1 - began) if done else 0.0
-            hot = _HOT * min(1.0, affordable / (_FIRST_RUN_PER_EVENT_PAIR * events**2)) ** 0.5
-            cold = min(_COLD, hot * _COLD / _HOT * 2)
+            hot = _HOT * smallness * min(1.0, affordable / (_FIRST_RUN_PER_EVENT_PAIR * events**2)) ** 0.5
+            cold = hot * _COLD / _HOT * smallness
             temperature = minutes * hot ** (1 - progress) * cold**progress
             pull = _PULLS[run % len(_PULLS)] if work.wants_makespan else 0.0
-            cost = anneal(work, (current, trial, best), floor, worker.rng, size, temperature, pull)
+            unit = EVENTS_PER_OPERATION if progress < _PAIRED_SHARES[run % len(_PAIRED_SHARES)] else 1
+            cost = anneal(work, (current, trial, best), floor, worker.rng, size, temperature, pull, unit)
             count, total = count + size, total + size
             if self.alternatives == 1 and self.is_optimal(cost):
                 self.solved.set()

@@ -115,7 +115,10 @@ def number_vehicles(timetable: Timetable) -> None:
 
 @kernel
 def play(work: Work, plan: Plan, floor: Floor) -> tuple[float, float]:
-    """Start every event as soon as its order allows. Gives the cost, and the mean of the jobs' ends."""
+    """Start every event as soon as its order allows.
+
+    Gives the cost, and the mean end of the vehicles' work, or of the jobs if the fleet is unlimited.
+    """
     clear(work, floor)
     for job in plan.order:
         event = floor.event[job]
@@ -130,7 +133,12 @@ def play(work: Work, plan: Plan, floor: Floor) -> tuple[float, float]:
         total += floor.ready[job]
         late += max(0.0, floor.ready[job] - work.due[job])
     mean = total / len(work.due)
-    return (last if work.wants_makespan else mean) + work.lateness_cost * late, mean
+    driven = 0.0
+    for vehicle in range(work.vehicles):
+        driven += floor.vehicle_free[vehicle] / work.vehicles
+    return (
+        last if work.wants_makespan else mean
+    ) + work.lateness_cost * late, driven if work.vehicles else mean
 
 
 @inline_kernel
