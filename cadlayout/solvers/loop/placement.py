@@ -16,16 +16,16 @@ from cadlayout.solvers.loop.placement_breeding import crossed, granted, mutated
 from cadlayout.solvers.loop.placement_tabu import memory_of, walk
 from cadlayout.solvers.loop.problem import Answer, Found, Stations
 
-_POPULATION = 8
+_POPULATION = 10
 _SWEEPS_PER_CHILD = 60
 _QUENCH_SWEEPS = 4
 _MUTATION_SHARE = 0.3
 _FIRST_SPACING = 0.4  # the share of machines in which members differ; it falls to nothing by the end
 _HOT_QUANTILE = 0.03  # of the swaps that would worsen a local optimum
-_WARMTHS = (2.0, 0.8, 0.3)  # first temperatures, as multiples of that quantile
+_WARMTHS = (2.0, 5.0, 0.8, 0.3)  # multiples of that quantile; random starts take the first
 _COOLING = 5
-_TABU_STEPS = 1500
-_PATIENCE = 150  # children without a gain, after which the population starts afresh
+_TABU_STEPS = 1000
+_PATIENCE = 80  # children without a gain, after which the population starts afresh
 _LEAST_ODDS = 0.04
 _LEARNING_RATE = 0.05
 _ROUNDING = 1e-6
