@@ -30,7 +30,7 @@ _LEAST_ODDS = 0.04
 _LEARNING_RATE = 0.05
 _ROUNDING = 1e-6
 _DEFAULT_SWEEPS_PER_STATION = 1500
-_DEFAULT_SWAPS_OFFERED = 6e8
+_DEFAULT_WORK = 3e12  # a hot sweep makes size² swaps of size² work each
 
 
 class _Member(NamedTuple):
@@ -41,7 +41,7 @@ class _Member(NamedTuple):
 def search(stations: Stations, budget: Budget, alternatives: int) -> Found:
     """An iteration offers every swap once."""
     machines, size = stations.allowed.shape
-    sweeps = min(_DEFAULT_SWEEPS_PER_STATION * size, round(_DEFAULT_SWAPS_OFFERED / size**2))
+    sweeps = min(_DEFAULT_SWEEPS_PER_STATION * size, round(_DEFAULT_WORK / size**4))
     bound = lower_bound(stations)
     found = run_workers(
         lambda worker: _Population(stations, worker, alternatives).evolve(),
