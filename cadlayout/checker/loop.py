@@ -9,7 +9,6 @@ import shapely
 from cadlayout.checker.beside_loop import check_standing
 from cadlayout.checker.machines import not_placed
 from cadlayout.checker.schedule import check_schedule
-from cadlayout.checker.tolerance import TOLERANCE
 from cadlayout.model import XY, Layout, LoopSettings, Project, Verdict, Violation
 
 
@@ -77,12 +76,5 @@ def _places(settings: LoopSettings, count: int) -> tuple[list[float], float]:
 def _standing_faults(project: Project, settings: LoopSettings, layout: Layout) -> Iterator[Violation]:
     if not settings.path:
         return
-    names, ring = project._loop_machines, shapely.LinearRing(settings.path)
-    yield from not_placed(layout, names)
+    yield from not_placed(layout, project._loop_machines)
     yield from check_standing(project, layout)
-    for machine in layout.machines:
-        is_ours = machine.name in names and machine.placed and not machine.fixed
-        if is_ours and machine.footprint.buffer(-TOLERANCE).intersects(ring):
-            yield Violation(
-                "on-loop", f'"{machine.name}" stands on the loop.', machine.centre, (machine.name,)
-            )

@@ -12,7 +12,7 @@ from cadlayout.cli.progress import progress_bar
 from cadlayout.cli.summary import figure, print_violations
 from cadlayout.model import InputError
 from cadlayout.project.load import load
-from cadlayout.report.files import _replace_all, check_folder
+from cadlayout.report.files import check_folder, replace_all
 
 _SETTINGS = {"rules": ("direction", "control", "rule"), "fleet": ("vehicles",)}
 
@@ -34,7 +34,7 @@ def compare_and_write(
     writer = csv.DictWriter(text, keys)
     writer.writeheader()
     writer.writerows(rows)
-    _replace_all({file: text.getvalue().encode()})
+    replace_all({file: text.getvalue().encode()})
     if not quiet:
         _print_table(keys, rows)
         say(f"\nWritten:\n  {file}")

@@ -36,7 +36,7 @@ def write_outcome(outcome: Outcome, folder: str | os.PathLike[str]) -> list[Path
     with _explained(folder):
         places = {folder, *(place for place in _alternative_folders(folder) if not place.is_symlink())}
         outdated = [place / name for place in filter(_has_schedule, places) for name in _SCHEDULE_MAKERS]
-        _replace_all(contents)
+        replace_all(contents)
         for path in set(outdated) - set(contents):
             path.unlink(missing_ok=True)
         for place in _alternative_folders(folder):
@@ -92,7 +92,7 @@ def _alternative_folders(folder: Path) -> list[Path]:
     return sorted(path for path in found if _ALTERNATIVE.fullmatch(path.name) and path.is_dir())
 
 
-def _replace_all(contents: Mapping[Path, bytes]) -> None:
+def replace_all(contents: Mapping[Path, bytes]) -> None:
     """No file is replaced until all are on the disk."""
     drafts = {path: path.with_name(f".{path.name}.{secrets.token_hex(4)}.tmp") for path in contents}
     try:

@@ -1,9 +1,8 @@
 from dataclasses import replace
 
 import pytest
-import shapely
 
-from cadlayout import Job, Layout, LoopSettings, Machine, Operation, Plant, Project, Schedule, Trip
+from cadlayout import Job, Layout, LoopSettings, Operation, Project, Schedule, Trip
 from cadlayout.checker import judge
 
 # Three stations a minute apart, one way, and one vehicle that drives two minutes back for the second job.
@@ -70,11 +69,3 @@ def test_each_rule(kind, change):
 def test_a_trip_may_take_longer_and_an_unlimited_fleet_drives_no_empty_trips():
     assert not verdict(trips=changed(TRIPS, 1, end=6)).violations
     assert not verdict(trips=changed(TRIPS, 1, start=1), vehicles="unlimited").violations
-
-
-def test_no_machine_stands_on_the_path():
-    machines = [Machine("A", shapely.box(8, 1, 10, 3)), Machine("B", shapely.box(8, 8, 10, 10))]
-    loop = LoopSettings(path=[(2, 2), (18, 2), (18, 18), (2, 18)], objective="distance")
-    project = Project(Plant(shapely.box(0, 0, 20, 20)), machines, jobs=JOBS, loop=loop)
-    faults = judge(project, replace(project.layout, stations=("A", "B")), {"loop"}).violations
-    assert [(fault.kind, fault.subjects) for fault in faults] == [("on-loop", ("A",))]

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from cadlayout.model import Layout, Move, Operation, Project, Schedule, Trip, Violation
+from cadlayout.solvers.loop import standing
 from cadlayout.solvers.loop.problem import NO_TRIP, Answer, Shop, Timetable
 from cadlayout.solvers.loop.survey import Survey
 
@@ -17,8 +18,6 @@ def layout_of(project: Project, site: Survey, answer: Answer) -> tuple[Layout, t
     layout = with_docks_at_stations(layout, site.names[0])
     if site.track.is_diagram:
         return layout, ()
-    from cadlayout.solvers.loop import standing
-
     machines, failures = standing.stand(replace(project, machines=layout.machines), site.track, stations)
     return replace(layout, machines=tuple(machines)), tuple(failures)
 

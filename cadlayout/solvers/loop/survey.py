@@ -9,6 +9,7 @@ import shapely
 from scipy.optimize import linear_sum_assignment
 
 from cadlayout.model import LoopSettings, Project, Track, Violation
+from cadlayout.solvers.loop import standing
 from cadlayout.solvers.loop.problem import UNLIMITED, WAREHOUSE, Shop, Stations
 
 _DIAGRAM_INSET = 0.2
@@ -107,8 +108,6 @@ def _distances(settings: LoopSettings, along: np.ndarray) -> np.ndarray:
 def _allowed(project: Project, settings: LoopSettings, track: Track, names: tuple[str, ...]) -> np.ndarray:
     allowed = np.ones((len(names), len(track.stations)), bool)
     if settings.path:
-        from cadlayout.solvers.loop import standing
-
         allowed[1:] = standing.allowed(project, track, names[1:])
     for name, station in {settings.warehouse: WAREHOUSE, **settings._pins}.items():
         machine = names.index(name)
