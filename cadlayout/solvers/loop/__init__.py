@@ -2,6 +2,7 @@
 
 from cadlayout.model import InputError, LoopSettings, Project, Solution
 from cadlayout.search.budget import Budget
+from cadlayout.solvers.loop import exact, paper, placement, tuned
 from cadlayout.solvers.loop.layouts import layout_of
 from cadlayout.solvers.loop.problem import Found
 from cadlayout.solvers.loop.survey import Survey, survey
@@ -18,20 +19,20 @@ def solve(
     if site.failures:
         return Solution((project.layout,), site.failures)
     warnings: tuple[str, ...] = ()
-    if settings.exact and site.shop is not None:
+    if settings.exact and site.shop is not None and len(site.shop.machine) <= exact.MOST_OPERATIONS:
         try:
-            from cadlayout.solvers.loop import exact
-
             found = _search(site, settings, budget.share(_SHARE_BEFORE_PROOF), method, alternatives)
             found = exact.prove(site.stations, site.shop, found, budget)
         except ImportError as error:
             raise InputError(
-                'exact needs OR-Tools. Install "cadlayout[exact]", or remove the key.'
+                'exact needs OR-Tools. Install it with "pip install ortools", or remove the key.'
             ) from error
     else:
         found = _search(site, settings, budget, method, alternatives)
         if settings.exact:
-            warnings = ('exact proves schedules, and has no effect with the objective "distance".',)
+            warnings = (
+                f"exact has no effect here: it proves schedules of up to {exact.MOST_OPERATIONS} operations.",
+            )
     # A cheaper answer whose machines do not fit gives way to one whose machines do.
     built = sorted((layout_of(project, site, answer) for answer in found.answers), key=lambda b: bool(b[1]))
     layouts = tuple(layout for layout, _ in built[:alternatives])
@@ -40,13 +41,7 @@ def solve(
 
 def _search(site: Survey, settings: LoopSettings, budget: Budget, method: str, alternatives: int) -> Found:
     if method == "paper":
-        from cadlayout.solvers.loop import paper
-
         return paper.search(site.stations, site.shop, budget, alternatives, settings.control, settings.rule)
     if site.shop is None:
-        from cadlayout.solvers.loop import placement
-
         return placement.search(site.stations, budget, alternatives)
-    from cadlayout.solvers.loop import tuned
-
     return tuned.search(site.stations, site.shop, budget, alternatives)

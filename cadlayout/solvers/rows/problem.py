@@ -15,7 +15,7 @@ class Problem(NamedTuple):
     Any two machines in a lane keep their `gap`. So do two in different rows, with the larger `clearance` as
     their gap, if the rows are too near for their depths and that clearance.
 
-    Cost = Σ over pairs, once, of weight × (|Δx| + across × |Δy|) between centres, and the same to the anchors.
+    Cost = Σ over pairs, once, of weight × (|Δx| + across × |Δy|) between centres, and likewise to anchors.
     """
 
     length: np.ndarray  # [machine, turn]
