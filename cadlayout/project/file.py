@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, get_args
 
@@ -9,6 +10,8 @@ from pydantic import ValidationError
 
 from cadlayout.model import InputError, suggest
 from cadlayout.project.schema import ProjectTables
+from cadlayout.tables.delimited import read_csv
+from cadlayout.tables.grid import Grid
 from cadlayout.tables.text import read_text
 
 _FILE_NAME = "project.toml"
@@ -84,6 +87,15 @@ class ProjectFile:
             )
         self.inputs.append(path.resolve())
         return path
+
+    def table(self, section: str, key: str) -> Grid | None:
+        """The table that a key names, if it is given. What its parser warns of is added to `warnings`."""
+        path = self.input(section, key)
+        if path is None:
+            return None
+        grid = read_csv(path)
+        self.warnings += grid.warnings
+        return replace(grid, warnings=self.warnings)
 
     def _line_of(self, table: str, key: str | None, index: int) -> int | None:
         current, heads = None, 0

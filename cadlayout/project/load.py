@@ -24,11 +24,10 @@ from cadlayout.project.machines import join_machines
 from cadlayout.project.relations import read_relations
 from cadlayout.project.rows import rows_settings
 from cadlayout.project.zones import all_zones
-from cadlayout.tables.delimited import read_csv
 from cadlayout.tables.flows import parse_flows
 from cadlayout.tables.machines import MachineRow, parse_machines
 from cadlayout.tables.names import Names
-from cadlayout.tables.routings import Routing, parse_routings, routing_flows
+from cadlayout.tables.routings import Routing, holds_routings, parse_routings, routing_flows
 
 
 def load(path: str | PathLike[str], drawing: str | PathLike[str] | None = None) -> Project:
@@ -138,23 +137,18 @@ def _block(drawings: Sequence[Drawing], name: str) -> Machine:
 
 
 def _machine_rows(file: ProjectFile) -> list[MachineRow]:
-    path = file.input("machines", "table")
-    if path is None:
-        return []
-    grid = read_csv(path)
-    rows = parse_machines(grid)
-    file.warnings += grid.warnings
-    return rows
+    grid = file.table("machines", "table")
+    return parse_machines(grid) if grid else []
 
 
 def _flows(file: ProjectFile, names: Names, loop: LoopSettings | None) -> tuple[list[Flow], list[Routing]]:
     flows, routings = [], []
-    if path := file.input("flows", "table"):
-        grid = read_csv(path)
-        flows += parse_flows(grid, names, keep_own=bool(loop and loop._counts_own_flows))
-        file.warnings += grid.warnings
-    if path := file.input("flows", "routings"):
-        grid = read_csv(path)
-        routings = parse_routings(grid, names, from_warehouse=bool(loop and loop.objective != "distance"))
-        file.warnings += grid.warnings
+    from_warehouse = bool(loop and loop.objective != "distance")
+    if grid := file.table("flows", "table"):
+        if holds_routings(grid):
+            routings += parse_routings(grid, names, from_warehouse)
+        else:
+            flows += parse_flows(grid, names, keep_own=bool(loop and loop._counts_own_flows))
+    if grid := file.table("flows", "routings"):
+        routings += parse_routings(grid, names, from_warehouse)
     return flows + routing_flows(routings), routings

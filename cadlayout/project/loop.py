@@ -8,7 +8,6 @@ from cadlayout.dxf.loop import read_loop
 from cadlayout.model import Job, LoopSettings
 from cadlayout.project.file import ProjectFile
 from cadlayout.project.schema import LoopTable
-from cadlayout.tables.delimited import read_csv
 from cadlayout.tables.distances import parse_distances
 from cadlayout.tables.names import Names, OpenNames
 from cadlayout.tables.routings import Routing
@@ -33,10 +32,8 @@ def loop_names(table: LoopTable, machines: Sequence[str]) -> Names:
 
 def read_track(file: ProjectFile, table: LoopTable, hall: Drawing | None) -> LoopSettings:
     values: dict[str, Any] = table.model_dump(exclude={"layer", "distances"})
-    if path := file.input("loop", "distances"):
-        grid = read_csv(path)
+    if grid := file.table("loop", "distances"):
         values["distances"] = parse_distances(grid)
-        file.warnings += grid.warnings
     elif table.length is None:
         if hall is None:
             raise file.error("loop", "layer", "there is no drawing. Give one, or length, or distances.")

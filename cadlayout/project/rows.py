@@ -2,15 +2,12 @@
 
 from cadlayout.model import RowsSettings
 from cadlayout.project.file import ProjectFile
-from cadlayout.tables.delimited import read_csv
 from cadlayout.tables.names import Names
 from cadlayout.tables.spacing import parse_spacing
 
 
 def rows_settings(file: ProjectFile, names: Names) -> RowsSettings:
     spacing = {}
-    if path := file.input("rows", "spacing"):
-        grid = read_csv(path)
+    if grid := file.table("rows", "spacing"):
         spacing = parse_spacing(grid, names)
-        file.warnings += grid.warnings
     return RowsSettings(**file.tables.rows.model_dump(exclude={"spacing"}), spacing=spacing)

@@ -10,7 +10,7 @@ from cadlayout.model import Flow
 from cadlayout.model.units import MINUTES
 from cadlayout.tables.grid import Cell, Grid
 from cadlayout.tables.names import Names, folded
-from cadlayout.tables.records import Column, Record, read_records
+from cadlayout.tables.records import Column, Record, columns_found, read_records
 from cadlayout.tables.values import number
 
 _COLUMNS = (
@@ -43,6 +43,11 @@ class Step:
 class Routing:
     product: str
     steps: tuple[Step, ...]
+
+
+def holds_routings(grid: Grid) -> bool:
+    """Whether a table that was given as flows is one of routings."""
+    return columns_found(grid, _COLUMNS) >= {"product", "step", "machine"}
 
 
 def parse_routings(grid: Grid, names: Names, from_warehouse: bool = False) -> list[Routing]:
