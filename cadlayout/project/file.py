@@ -10,17 +10,14 @@ from pydantic import ValidationError
 
 from cadlayout.model import InputError, suggest
 from cadlayout.project.schema import ProjectTables
-from cadlayout.tables.delimited import read_csv
+from cadlayout.project.toml_text import toml_remedy, with_plain_paths
 from cadlayout.tables.grid import Grid
+from cadlayout.tables.sources import read_table, split_sheet
 from cadlayout.tables.text import read_text
 
 _FILE_NAME = "project.toml"
 _REPEATABLE = "line"
 _TABLE_HEAD = re.compile(r"\s*\[+\s*([^\]]*?)\s*\]+\s*(#.*)?")
-_TOML_RULES = (
-    'Write each key once, text in straight quotes ("hall.dxf"), numbers with a decimal point, '
-    "and paths with forward slashes."
-)
 _SEVERAL_LINES = "For several lines, head each of them [[line]], in double brackets."
 _REMEDIES = {
     "model_type": "write it as a table: its name in square brackets, and its keys on the lines below",
@@ -51,12 +48,15 @@ class ProjectFile:
         self.path = _located(path)
         self.inputs = [self.path.resolve()]
         self.warnings: list[str] = []
+        self._keys_by_table: dict[tuple[str, str], str] = {}
         self._text = read_text(self.path, self.warnings)
         try:
-            self._content = tomllib.loads(self._text)
+            self._content = tomllib.loads(with_plain_paths(self._text))
             self.tables = ProjectTables.model_validate(self._content)
         except tomllib.TOMLDecodeError as error:
-            remedy = _SEVERAL_LINES if f"('{_REPEATABLE}',)" in str(error) else _TOML_RULES
+            remedy = (
+                _SEVERAL_LINES if f"('{_REPEATABLE}',)" in str(error) else toml_remedy(self._text, str(error))
+            )
             raise InputError(f"{self.path}: this is not valid TOML: {error}. {remedy}") from error
         except ValidationError as error:
             # A mistyped key also makes the right one go missing; the slip is the thing to report.
@@ -76,7 +76,7 @@ class ProjectFile:
         name = getattr(getattr(self.tables, table), key, None)
         if name is None:
             return None
-        path = self.path.parent / name.replace("\\", "/")
+        path = self.path.parent / split_sheet(name)[0].replace("\\", "/")
         if not path.is_file():
             beside = [
                 other.name for other in path.parent.glob("*") if other.suffix.lower() == path.suffix.lower()
@@ -93,7 +93,12 @@ class ProjectFile:
         path = self.input(section, key)
         if path is None:
             return None
-        grid = read_csv(path)
+        _, sheet = split_sheet(getattr(getattr(self.tables, section), key))
+        grid = read_table(path, section if key == "table" else key, sheet)
+        if (other := self._keys_by_table.setdefault((section, grid.place), key)) != key:
+            raise self.error(
+                section, key, f"{grid.name} is read as {other} too, and would count twice. Remove one."
+            )
         self.warnings += grid.warnings
         return replace(grid, warnings=self.warnings)
 
@@ -134,7 +139,7 @@ def _located(path: Path) -> Path:
         path = path / _FILE_NAME
     if not path.is_file():
         raise InputError(f"{path}: there is no such file. Give a {_FILE_NAME} or the folder that holds it.")
-    if path.suffix.lower() in (".dxf", ".dwg", ".csv", ".xlsx"):
+    if path.suffix.lower() in (".dxf", ".dwg", ".csv", ".tsv", ".xlsx", ".xls", ".ods"):
         raise InputError(f"{path}: this is no project file. Name it in a {_FILE_NAME}, and give that.")
     return path
 

@@ -5,10 +5,12 @@ import io
 import re
 from collections import Counter
 from contextlib import suppress
+from itertools import chain
 from pathlib import Path
 
 from cadlayout.model import InputError
-from cadlayout.tables.grid import Cell, Grid
+from cadlayout.tables.grid import Cell, Grid, empty_table, tidied
+from cadlayout.tables.limits import MOST_CELLS, too_many_cells
 from cadlayout.tables.text import read_text
 from cadlayout.tables.values import decimal_marks
 
@@ -16,23 +18,32 @@ from cadlayout.tables.values import decimal_marks
 _SEPARATORS = "\t;|,"
 _USUAL_DECIMAL = {",": ".", ";": ","}
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[^\w\n]*(?=\n)', re.IGNORECASE)
-_INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\u00ad]")
-_FORCED_TEXT = re.compile(r'="(.*)"')
+_MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|table)", re.IGNORECASE)
+_LINE = re.compile(r".*\n|.+")
+_SAMPLE_LETTERS = 100_000
+# Spreadsheets export empty cells too, which do not count towards the limit until there are this many.
+_MOST_FIELDS = 3 * MOST_CELLS
 
 
 def read_csv(path: Path) -> Grid:
     warnings: list[str] = []
     text = read_text(path, warnings)
+    if _MARKUP.match(text):
+        raise InputError(f"{path}: this is a web page or XML, not a table. Save it as xlsx, or as CSV.")
     if declared := _DECLARED_SEPARATOR.match(text):
         separator, text = declared[1], text[declared.end() :]
     else:
-        separator = max(_SEPARATORS, key=lambda candidate: _fit(text, candidate))
-    rows = {number: row for number, row in enumerate(_split(path, text, separator), 1) if any(row)}
+        separator = max(_SEPARATORS, key=lambda candidate: _fit(text[:_SAMPLE_LETTERS], candidate))
+    if text.count(separator) + text.count("\n") > _MOST_FIELDS:
+        raise too_many_cells(str(path))
+    rows = _split(path, text, separator)
     if not rows:
-        raise InputError(f"{path}: the table is empty. Give a header row, and the data below it.")
+        raise empty_table(str(path))
+    used = sorted({column for row in rows.values() for column, entry in enumerate(row) if entry})
+    if len(rows) * len(used) > MOST_CELLS:
+        raise too_many_cells(str(path))
     marks = decimal_marks(entry for row in rows.values() for entry in row) or {_USUAL_DECIMAL.get(separator)}
     decimal = marks.pop() if len(marks) == 1 else None
-    used = sorted({column for row in rows.values() for column, entry in enumerate(row) if entry})
     cells = tuple(
         tuple(
             Cell(row[column] if column < len(row) else "", path, number, column + 1, decimal)
@@ -52,22 +63,22 @@ def _fit(text: str, separator: str) -> int:
     return widths.total() + max(widths.values(), default=0)
 
 
-def _split(path: Path, text: str, separator: str) -> list[list[str]]:
+def _split(path: Path, text: str, separator: str) -> dict[int, list[str]]:
+    """The rows that hold something, by their number."""
     # A quote that is never closed would swallow the rest of the file, and this last row with it.
     last_row = "\x1a"
-    rows: list[list[str]] = []
+    lines = chain((line[0] for line in _LINE.finditer(text)), ["\n", last_row])
+    rows: dict[int, list[str]] = {}
+    number, filled = 0, 0
     with suppress(csv.Error):
-        rows.extend(
-            csv.reader(io.StringIO(f"{text}\n{last_row}"), delimiter=separator, skipinitialspace=True)
-        )
-    if rows[-1:] != [[last_row]]:
+        for number, row in enumerate(csv.reader(lines, delimiter=separator, skipinitialspace=True), 1):
+            filled += len(row) - row.count("")
+            if filled > MOST_CELLS + 1:
+                raise too_many_cells(str(path))
+            if any(entries := [entry and tidied(entry) for entry in row]):
+                rows[number] = entries
+    if rows.pop(number, None) != [last_row]:
         raise InputError(
-            f"{path}, row {max(len(rows), 1)}: a quotation mark is never closed. Close or remove it."
+            f"{path}, row {max(number, 1)}: a quotation mark is never closed. Close or remove it."
         )
-    return [[_tidied(entry) for entry in row] for row in rows[:-1]]
-
-
-def _tidied(entry: str) -> str:
-    entry = " ".join(_INVISIBLE.sub("", entry).split())
-    forced = _FORCED_TEXT.fullmatch(entry)
-    return forced[1] if forced else entry
+    return rows

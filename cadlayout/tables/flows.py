@@ -1,53 +1,74 @@
 """Flows, as a list or as a from-to chart."""
 
+import re
+from dataclasses import replace
+
 from cadlayout.model import Flow, InputError
-from cadlayout.tables.charts import chart_entries
-from cadlayout.tables.grid import Grid
+from cadlayout.tables.charts import read_chart
+from cadlayout.tables.grid import Cell, Grid
 from cadlayout.tables.names import Names, OpenNames
 from cadlayout.tables.records import Column, columns_found, read_records
-from cadlayout.tables.values import number
+from cadlayout.tables.values import COUNTS, number
 
-_COLUMNS = (
-    Column("from", ("source", "origin", "from machine"), required=True),
-    Column("to", ("target", "destination", "to machine"), required=True),
-    Column("trips", ("flow", "frequency", "moves", "loads", "number of trips"), required=True),
-    Column("cost", ("unit cost",)),
+_FROM = ("source", "origin", "from machine", "from station", "von", "quelle", "de", "desde", "origen")
+_TO = ("target", "destination", "dest", "to machine", "to station", "nach", "ziel", "vers", "destino")
+_TRIPS = (
+    "flow",
+    "frequency",
+    "moves",
+    "loads",
+    "number of trips",
+    "transports",
+    "fahrten",
+    "trajets",
+    "viajes",
 )
+_AMOUNTS = ("quantity", "qty", "volume", "amount", "count", "pallets", "menge", "anzahl")
+_COLUMNS = (
+    Column("from", _FROM, required=True),
+    Column("to", _TO, required=True),
+    Column("trips", _TRIPS, required=True, stand_ins=_AMOUNTS),
+    Column("cost", ("unit cost", "kosten")),
+)
+_PERIOD = re.compile(r" ?(?:/|\bper\b) ?([^\W\d]+)$")
+
+
+def is_flow_list(grid: Grid) -> bool:
+    return columns_found(grid, _COLUMNS) >= {"from", "to", "trips"}
 
 
 def parse_flows(grid: Grid, names: Names, keep_own: bool = False) -> list[Flow]:
     """With `keep_own`, a flow from a machine to itself counts."""
     found = columns_found(grid, _COLUMNS)
-    chart_start = _chart_start(grid, names)
+    periods: set[str] = set()
     # A chart may have "from" and "to" as captions.
-    if chart_start is not None and not {"from", "to", "trips"} <= found:
-        entries = chart_entries(grid.rows[chart_start:], names, keep_own)
-        return [Flow(source, target, number(cell)) for source, target, cell in entries]
+    is_list = is_flow_list(grid) or (isinstance(names, OpenNames) and found >= {"from", "to"})
+    chart = None if is_list else read_chart(grid, names)
+    if chart:
+        return [
+            Flow(source, target, _trips(cell, periods)) for source, target, cell in chart.entries(keep_own)
+        ]
     if not found:
         raise InputError(
-            f"{grid.file}, row {grid.rows[0][0].row}: no header row was found. Start a list with "
+            f"{grid.place}, row {grid.rows[0][0].row}: no header row was found. Start a list with "
             '"from, to, trips", or a chart with an empty cell and then the names of the machines.'
         )
     flows = []
     for record in read_records(grid, _COLUMNS):
         source, target = names.named_by(record["from"]), names.named_by(record["to"])
         cost = record.number("cost") if record.has("cost") else 1.0
-        flows.append(Flow(source, target, record.number("trips"), cost))
+        flows.append(Flow(source, target, _trips(record["trips"], periods), cost))
         if source == target and flows[-1].trips and not keep_own:
             grid.warnings.append(f'{record["to"].place}: the flow from "{source}" to itself is left out.')
     return flows
 
 
-def _chart_start(grid: Grid, names: Names) -> int | None:
-    """The first row that names a machine, if it is the head of a chart: only a corner comes before it."""
-    if isinstance(names, OpenNames):
-        heads = (index for index, row in enumerate(grid.rows) if any(cell.text for cell in row[1:]))
-        return None if columns_found(grid, _COLUMNS) >= {"from", "to"} else next(heads, None)
-    for index, (corner, *others) in enumerate(grid.rows):
-        if names.find(corner.text):
-            break
-        if any(names.find(cell.text) for cell in others):
-            below = grid.rows[index + 1 :]
-            is_list = columns_found(Grid(grid.file, grid.rows[: index + 1]), _COLUMNS) >= {"from", "to"}
-            return index if below and not (is_list and corner.text and index) else None
-    return None
+def _trips(cell: Cell, periods: set[str]) -> float:
+    """A cell may say "12 trips/day", if all that name a period name the same."""
+    if period := _PERIOD.search(cell.checked().text):
+        periods.add(period[1].casefold())
+        if len(periods) > 1:
+            raise cell.error(f"trips are given per {' and per '.join(sorted(periods))}. Use one period.")
+        if period.start() and cell.text[0].isdigit():
+            cell = replace(cell, text=cell.text[: period.start()])
+    return number(cell, COUNTS)

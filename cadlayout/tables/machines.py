@@ -10,14 +10,21 @@ from cadlayout.tables.records import Column, Record, read_records
 from cadlayout.tables.values import yes_or_no
 
 _COLUMNS = (
-    Column("name", ("machine", "machine name", "station", "equipment"), required=True),
+    Column(
+        "name",
+        ("machine", "machine name", "station", "equipment", "maschine"),
+        required=True,
+        stand_ins=("id", "asset", "workcenter", "workcentre", "bezeichnung", "nom", "nombre"),
+    ),
     Column("block", ("block name",)),
-    Column("length", units=METRES),
-    Column("width", units=METRES),
-    Column("x", units=METRES, signed=True),
-    Column("y", units=METRES, signed=True),
-    Column("rotation", ("angle",), units={"deg": 1.0, "rad": math.degrees(1)}, signed=True),
-    Column("fixed", ("locked",)),
+    Column("length", ("len", "länge", "laenge", "longueur", "largo"), units=METRES),
+    Column("width", ("breite", "largeur", "ancho"), stand_ins=("depth",), units=METRES),
+    Column("x", ("x position", "position x", "pos x"), units=METRES, signed=True),
+    Column("y", ("y position", "position y", "pos y"), units=METRES, signed=True),
+    Column(
+        "rotation", ("angle", "drehung", "winkel"), units={"deg": 1.0, "rad": math.degrees(1)}, signed=True
+    ),
+    Column("fixed", ("locked", "fest", "fix")),
     Column("mirror", ("may mirror", "mirrorable")),
     Column("clearance", units=METRES),
     Column("wall_gap", units=METRES),

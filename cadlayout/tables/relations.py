@@ -4,15 +4,15 @@ import re
 from collections.abc import Iterator
 
 from cadlayout.model import InputError
-from cadlayout.tables.charts import chart_entries
+from cadlayout.tables.charts import read_chart
 from cadlayout.tables.grid import Cell, Grid
 from cadlayout.tables.names import Names
 from cadlayout.tables.records import Column, columns_found, read_records
 
 _COLUMNS = (
-    Column("from", ("first", "source", "machine 1", "machine a", "from machine"), required=True),
-    Column("to", ("second", "target", "machine 2", "machine b", "to machine"), required=True),
-    Column("rating", ("relation", "relationship", "closeness", "code"), required=True),
+    Column("from", ("first", "source", "machine 1", "machine a", "from machine", "von"), required=True),
+    Column("to", ("second", "target", "machine 2", "machine b", "to machine", "nach"), required=True),
+    Column("rating", ("relation", "relationship", "closeness", "code", "bewertung"), required=True),
     Column("reason", ("reasons", "reason code", "why")),
 )
 # The letter may be followed by the numbers of its reasons, as in "A/1", "E 2,3" or "X (4)".
@@ -36,13 +36,13 @@ def parse_relations(grid: Grid, names: Names) -> dict[tuple[str, str], str]:
 
 def _entries(grid: Grid, names: Names) -> Iterator[tuple[str, str, Cell]]:
     found = columns_found(grid, _COLUMNS)
-    start = _chart_start(grid, names)
-    if start is not None and not {"from", "to", "rating"} <= found:
-        yield from chart_entries(grid.rows[start:], names)
+    chart = None if found >= {"from", "to", "rating"} else read_chart(grid, names, _RATING)
+    if chart:
+        yield from chart.entries()
         return
     if not found:
         raise InputError(
-            f"{grid.file}, row {grid.rows[0][0].row}: no header row was found. Start a list with "
+            f"{grid.place}, row {grid.rows[0][0].row}: no header row was found. Start a list with "
             '"from, to, rating", or a chart with an empty cell and then the names of the machines.'
         )
     for record in read_records(grid, _COLUMNS):
@@ -52,18 +52,8 @@ def _entries(grid: Grid, names: Names) -> Iterator[tuple[str, str, Cell]]:
         yield first, second, record["rating"]
 
 
-def _chart_start(grid: Grid, names: Names) -> int | None:
-    """The first row that names a machine, if only a corner comes before it."""
-    for index, (corner, *others) in enumerate(grid.rows[:-1]):
-        if names.find(corner.text):
-            break
-        if any(names.find(cell.text) for cell in others):
-            return index
-    return None
-
-
 def _rating(cell: Cell) -> str:
-    match = _RATING.fullmatch(cell.text)
+    match = _RATING.fullmatch(cell.checked().text)
     if not match:
         found = f'"{cell.text}" is no rating' if cell.text else "the cell is empty"
         raise cell.error(f"{found}. Give one of the letters A, E, I, O, U and X.")

@@ -8,18 +8,43 @@ from itertools import pairwise
 
 from cadlayout.model import Flow
 from cadlayout.model.units import MINUTES
+from cadlayout.tables.flows import is_flow_list
 from cadlayout.tables.grid import Cell, Grid
 from cadlayout.tables.names import Names, folded
-from cadlayout.tables.records import Column, Record, columns_found, read_records
+from cadlayout.tables.records import Column, Record, columns_found, header_index, read_records
+from cadlayout.tables.routes import one_row_per_step, step_columns
 from cadlayout.tables.values import number
 
 _COLUMNS = (
-    Column("product", ("part", "item", "job", "product name", "part number"), required=True),
-    Column("step", ("operation", "op", "sequence", "seq", "step no"), required=True),
-    Column("machine", ("station", "work centre", "work center", "resource"), required=True),
-    Column("time", ("duration", "processing time"), units=MINUTES),
-    Column("quantity", ("qty", "demand")),
-    Column("batch", ("batch size", "lot", "lot size")),
+    Column(
+        "product",
+        (
+            "part",
+            "item",
+            "job",
+            "product name",
+            "part number",
+            "part no",
+            "produkt",
+            "teil",
+            "artikel",
+            "produit",
+        ),
+        required=True,
+    ),
+    Column(
+        "step",
+        ("operation", "op", "sequence", "seq", "step no", "op no", "schritt", "arbeitsgang"),
+        required=True,
+    ),
+    Column(
+        "machine",
+        ("station", "work centre", "work center", "resource", "maschine", "arbeitsplatz"),
+        required=True,
+    ),
+    Column("time", ("duration", "processing time", "zeit", "dauer"), units=MINUTES),
+    Column("quantity", ("qty", "demand", "menge", "stückzahl"), stand_ins=("volume",)),
+    Column("batch", ("batch size", "lot", "lot size", "losgröße")),
     Column("due", ("due time",), units=MINUTES),
 )
 _STEP_PREFIX = re.compile(r"^(op|step)\W*", re.IGNORECASE)
@@ -47,11 +72,21 @@ class Routing:
 
 def holds_routings(grid: Grid) -> bool:
     """Whether a table that was given as flows is one of routings."""
-    return columns_found(grid, _COLUMNS) >= {"product", "step", "machine"}
+    is_listed = columns_found(grid, _COLUMNS) >= {"product", "step", "machine"}
+    return (is_listed or _has_routes(grid)) and not is_flow_list(grid)
+
+
+def _has_routes(grid: Grid) -> bool:
+    """Whether each product has one row."""
+    found = columns_found(grid, _COLUMNS)
+    header = grid.rows[header_index(grid, _COLUMNS)]
+    return "product" in found and "machine" not in found and bool(step_columns(header))
 
 
 def parse_routings(grid: Grid, names: Names, from_warehouse: bool = False) -> list[Routing]:
     """With `from_warehouse`, a trip leads to the first step too."""
+    if _has_routes(grid):
+        grid = one_row_per_step(grid, header_index(grid, _COLUMNS), names)
     products: dict[str, str] = {}
     records: dict[str, dict[int, Record]] = {}
     product = None
@@ -69,7 +104,7 @@ def parse_routings(grid: Grid, names: Names, from_warehouse: bool = False) -> li
         steps[step] = record
     for product, steps in records.items():
         if len(steps) == 1 and not from_warehouse:
-            grid.warnings.append(f'{grid.file.name}: "{product}" has only one step, so it makes no trips.')
+            grid.warnings.append(f'{grid.name}: "{product}" has only one step, so it makes no trips.')
     return [Routing(product, _steps(sorted(steps.items()), names)) for product, steps in records.items()]
 
 
@@ -101,6 +136,8 @@ def _steps(records: Sequence[tuple[int, Record]], names: Names) -> tuple[Step, .
         quantity = record.number("quantity") if record.has("quantity") else quantity
         batch = record.positive("batch") or batch
         due = record.number("due") if record.has("due") else due
+        if not math.isfinite((quantity or 0) / (batch or 1)):
+            raise record["machine"].error("quantity / batch is too large. Give a larger batch.")
         batches = 1 if quantity is None else math.ceil(round(quantity / (batch or 1), _RATIO_DIGITS))
         cell = record["machine"]
         steps.append(Step(step, names.named_by(cell), batches, record.optional("time"), due, cell=cell))

@@ -3,11 +3,13 @@
 import codecs
 import re
 import unicodedata
+from itertools import islice
 from pathlib import Path
 
 from charset_normalizer import from_bytes
 
 from cadlayout.model import InputError
+from cadlayout.tables.limits import check_bytes
 
 # UTF-32 comes first, since its mark begins like that of UTF-16.
 _MARKS = (
@@ -16,20 +18,36 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _END_OF_FILE = "\x1a\x00"
 _FOREIGN_WORD = re.compile(rb"[\x80-\xff]{3}")
 _CODE_PAGES = ["cp1250", "cp1251", "cp1252", "cp1253", "cp932", "cp949", "cp950", "gb18030"]
+_FOREIGN_RUN = re.compile(rb"[\x80-\xff][^\n\r]{0,200}")
+_MOST_SAMPLES = 2000
+_USUAL_SHARE = 0.85
+_USUAL_SYLLABLE = re.compile(
+    "[\u1100-\u1112][\u1161\u1162\u1165-\u1167\u1169\u116a\u116d\u116e\u116f\u1172\u1173\u1175]"
+    "[\u11a8\u11ab\u11af\u11b7\u11b8\u11bc]?"
+)
+# Punctuation and the 3,755 most used characters of GB 2312.
+_USUAL_CHINESE = re.compile(rb"[\xa1\xa3\xb0-\xd7][\xa1-\xfe]")
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        check_bytes(path, path.stat().st_size)
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot be read ({error.strerror}). Check the path, and close it in other programs."
+        ) from error
 
 
 def read_text(path: Path, warnings: list[str]) -> str:
     """The file's text, with plain line ends. An encoding that had to be guessed adds to `warnings`."""
-    try:
-        data = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from error
-    if data.startswith(_WORKBOOK_MARKS):
-        raise InputError(f"{path}: this is a workbook or an archive, not text. Save it as CSV.")
+    data = read_bytes(path)
+    if data.startswith(WORKBOOK_MARKS):
+        raise InputError(f"{path}: this is a workbook or an archive, not text. Save it as plain text.")
     unreadable = InputError(f"{path}: this is not readable text. Save it as UTF-8.")
     encoding = _unicode_encoding(data)
     try:
@@ -45,7 +63,9 @@ def read_text(path: Path, warnings: list[str]) -> str:
     text = text.replace("\ufeff", "").rstrip(_END_OF_FILE)
     if "\x00" in text:
         raise unreadable
-    return unicodedata.normalize("NFC", re.sub(r"\r*\n|\r", "\n", text))
+    for line_end in ("\r\r\n", "\r\n", "\r"):
+        text = text.replace(line_end, "\n")
+    return unicodedata.normalize("NFC", text)
 
 
 def _unicode_encoding(data: bytes) -> str:
@@ -58,11 +78,32 @@ def _unicode_encoding(data: bytes) -> str:
     return "utf-8"
 
 
-def _code_page(data: bytes) -> str:
+def _code_page(whole: bytes) -> str:
+    data = b"\n".join(run[0] for run in islice(_FOREIGN_RUN.finditer(whole), _MOST_SAMPLES))
     salvaged = data.decode("utf-8", errors="replace")
     broken = salvaged.count("\N{REPLACEMENT CHARACTER}")
     if sum(not letter.isascii() for letter in salvaged) - broken > broken:
         return "utf-8"
     # Detection goes astray on a few lone accents, which are most often Western European.
-    match = _FOREIGN_WORD.search(data) and from_bytes(data, cp_isolation=_CODE_PAGES).best()
+    if not _FOREIGN_WORD.search(data):
+        return "cp1252"
+    if usual := _by_usual_letters(data):
+        return usual
+    match = from_bytes(data, cp_isolation=_CODE_PAGES).best()
     return match.encoding if match else "cp1252"
+
+
+def _by_usual_letters(data: bytes) -> str | None:
+    """A few names are too little for detection, but read in the wrong code page they are rare letters."""
+    tests = {
+        "cp949": lambda letter: (
+            _USUAL_SYLLABLE.fullmatch(unicodedata.normalize("NFD", letter))
+            and len(letter.encode("euc_kr", "ignore")) == 2
+        ),
+        "gb18030": lambda letter: _USUAL_CHINESE.fullmatch(letter.encode("gb18030")),
+    }
+    for encoding, is_usual in tests.items():
+        letters = {letter for letter in data.decode(encoding, "replace") if not letter.isascii()}
+        if sum(bool(is_usual(letter)) for letter in letters) >= _USUAL_SHARE * len(letters):
+            return encoding
+    return None

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 
+from cadlayout.model.units import MINUTES
 from cadlayout.tables.grid import Cell
 
 _NUMBER = re.compile(
@@ -28,6 +29,12 @@ _UNIT_SPELLINGS = {
     "deg": ("°", "degree", "degrees"),
 }
 _UNIT_BY_SPELLING = {spelling: unit for unit, spellings in _UNIT_SPELLINGS.items() for spelling in spellings}
+COUNTS = dict.fromkeys(("trips", "trip", "moves", "loads", "pallets", "pcs", "pc", "pieces", "stk", "x"), 1.0)
+_CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
+_DATE = re.compile(
+    r"\d{4}-\d\d-\d\d([ t].*)?|"
+    r"\d\d?[./]\d\d?[./]\d{4}|\d\d?[-. ]+(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
+)
 _YES = ("yes", "y", "true", "t", "1", "1.0", "x", "✓", "fixed", "ja", "wahr", "oui", "vrai", "si", "sí")
 _NO = ("no", "n", "false", "f", "0", "0.0", "nein", "falsch", "non", "faux")
 
@@ -48,6 +55,11 @@ def number(
     cell: Cell, units: Mapping[str, float] | None = None, scale: float = 1.0, signed: bool = False
 ) -> float:
     """The cell's value. It may carry one of `units`; a bare number is multiplied by `scale`."""
+    if units is MINUTES and (clock := _CLOCK.fullmatch(cell.text)):
+        return _minutes(cell, clock)
+    if _DATE.fullmatch(cell.checked().text.casefold()):
+        remedy = "Give the minutes from the start." if units is MINUTES else "Format the cell as a number."
+        raise cell.error(f'"{cell.text}" is a date, not a number. {remedy}')
     match = _NUMBER.fullmatch(unicodedata.normalize("NFKC", cell.text))
     readings = _readings(match["digits"]) if match else {}
     if not match or not readings:
@@ -56,7 +68,11 @@ def number(
     if match["unit"]:
         unit = unit_symbol(match["unit"])
         if not units or unit not in units:
-            remedy = f"Use one of {', '.join(units)}." if units else "Give the number alone."
+            remedy = (
+                f"Use one of {', '.join(units)}."
+                if units and units is not COUNTS
+                else "Give the number alone."
+            )
             raise cell.error(f'"{cell.text}" has a unit that does not fit here. {remedy}')
         scale = units[unit]
     digits = next(iter(readings.values()))
@@ -75,6 +91,13 @@ def number(
     if not signed:
         raise cell.error(f'"{cell.text}" is negative. Give 0 or more.')
     return -value
+
+
+def _minutes(cell: Cell, clock: re.Match[str]) -> float:
+    hours, minutes, seconds = clock.groups()
+    if seconds is None:
+        raise cell.error(f'"{cell.text}" can be read in two ways. Write {cell.text}:00 or 0:{cell.text:0>5}.')
+    return float(hours) * MINUTES["h"] + float(minutes) + float(seconds) * MINUTES["s"]
 
 
 def yes_or_no(cell: Cell) -> bool:

@@ -1,6 +1,6 @@
 import pytest
 
-from cadlayout.tables.delimited import read_csv
+from cadlayout.tables.sources import read_table
 
 
 @pytest.fixture
@@ -8,6 +8,6 @@ def grid(tmp_path):
     def read(text, encoding="utf-8"):
         path = tmp_path / "table.csv"
         path.write_bytes(text.encode(encoding))
-        return read_csv(path)
+        return read_table(path, "flows")
 
     return read

@@ -62,7 +62,7 @@ def test_numbers(grid, written, value):
         (",Oven,Oven\nSäge,1,2", "twice"),
         (",Oven,Kiln\nSäge,1,2", 'row 1, column C: "Kiln"'),
         ("\n,,\n", "empty"),
-        ("PK\x03\x04", "Save it as CSV"),
+        ("PK\x03\x04", "damaged, or no workbook"),
     ],
 )
 def test_refusals(grid, text, message):

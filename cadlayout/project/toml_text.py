@@ -1,0 +1,35 @@
+"""TOML as people type it on Windows."""
+
+import re
+
+_PATH_SETTING = re.compile(
+    r"""(\b(?:drawing|library|table|routings|spacing|distances)["']?[ \t]*=[ \t]*")([^"\n]*)(?=")"""
+)
+_MEANT_ESCAPE = re.compile(r"\\(?:\\|u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8})")
+_ERROR_LINE = re.compile(r"at line (\d+)")
+_CURLY_QUOTE = re.compile("[\u2018-\u201f«»]")
+_ODD_SPACE = re.compile("[\u00a0\u2000-\u200b\u202f\u3000]")
+_RULES = 'Write each key once, text in straight quotes ("hall.dxf"), and numbers with a decimal point.'
+
+
+def with_plain_paths(text: str) -> str:
+    """Keeps the backslashes of a Windows path, where TOML would read a tab or a line end, or fail."""
+
+    def escaped(setting: re.Match[str]) -> str:
+        key, path = setting.groups()
+        return key + (path.replace("\\", "\\\\") if "\\" in _MEANT_ESCAPE.sub("", path) else path)
+
+    return _PATH_SETTING.sub(escaped, text)
+
+
+def toml_remedy(text: str, error: str) -> str:
+    number = _ERROR_LINE.search(error)
+    lines = text.split("\n")
+    line = lines[min(int(number[1]), len(lines)) - 1] if number else text
+    if quote := _CURLY_QUOTE.search(line):
+        return f'{quote[0]} is a curly quote, as word processors write. Type straight ones: "hall.dxf".'
+    if _ODD_SPACE.search(line):
+        return "The line holds a special space, as in text copied from a page. Type its spaces again."
+    if "\\" in line:
+        return "Put text that holds a backslash in single quotes."
+    return _RULES

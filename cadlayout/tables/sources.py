@@ -1,0 +1,77 @@
+"""Opens a table in any format, and finds its sheet in a workbook."""
+
+import re
+from pathlib import Path
+
+from cadlayout.model import InputError, suggest
+from cadlayout.tables.delimited import read_csv
+from cadlayout.tables.grid import Grid, empty_table, table_place
+from cadlayout.tables.names import folded
+from cadlayout.tables.text import WORKBOOK_MARKS, read_bytes
+from cadlayout.tables.workbook import read_sheet, sheets_of
+
+_SHEET_NAMES = {
+    "machines": "machines?(list)?|equipment|stations|workcent(er|re)s|maschinen(liste)?|m[aá]quinas",
+    "flows": "(material)?flows?|fromto|trips|transports?|(material)?fl(uss|üsse)|vonnach|flux|flujos?",
+    "routings": "routings?|routes?|process(es|plans?)|operations|arbeitspl(an|äne)|gammes?|rutas?",
+    "relations": "rel|relations?|relationships?|closeness|ratings|beziehungen|relaciones",
+    "spacing": "spacings?|gaps|clearances|abstände",
+    "distances": "distances?|entfernungen|distanzen|distancias",
+}
+_WORKBOOK_AND_SHEET = re.compile(r"(.*?\.(?:xls[xmb]?|ods))#(.+)", re.IGNORECASE)
+
+
+def split_sheet(name: str) -> tuple[str, str | None]:
+    """The file and the sheet of "book.xlsx#Sheet"."""
+    match = _WORKBOOK_AND_SHEET.fullmatch(name)
+    return (match[1], match[2]) if match else (name, None)
+
+
+def read_table(path: Path, kind: str, sheet: str | None = None) -> Grid:
+    """The content tells the format. `kind`, such as "flows", chooses the sheet if none is given."""
+    if not read_bytes(path).startswith(WORKBOOK_MARKS):
+        return read_csv(path)
+    sheets = sheets_of(path)
+    if sheet is not None:
+        alike = [name for name in sheets if folded(name) == folded(sheet)]
+        if not alike:
+            raise InputError(f'{path}: there is no sheet "{sheet}". {suggest(sheet, sheets)}')
+        candidates = [sheet] if sheet in alike else alike
+    else:
+        visible = [name for name, is_visible in sheets.items() if is_visible]
+        candidates = _candidates(visible, kind)
+    grids = {name: grid for name in candidates if (grid := read_sheet(path, name))}
+    if candidates and not grids:
+        raise empty_table(table_place(path, candidates[0]))
+    if len(grids) != 1:
+        options = list(grids or sheets) or ["Sheet1"]
+        listed = ", ".join(f'"{name}"' for name in options)
+        raise InputError(
+            f"{path}: it is not clear which sheet holds the {kind}: there are {listed}. "
+            f'Call one "{kind.title()}", or name it as in "{path.name}#{options[0]}".'
+        )
+    ((name, grid),) = grids.items()
+    if sheet is None and len(sheets) > 1 and kind not in _kinds(name):
+        grid.warnings.append(f"The {kind} are read from {grid.name}.")
+    return grid
+
+
+def _candidates(sheets: list[str], kind: str) -> list[str]:
+    """Sheets with just that name, or else with it among other words, or else of no known kind."""
+    for wanted in (kind, "routings") if kind == "flows" else (kind,):
+        exact = [name for name in sheets if re.fullmatch(_SHEET_NAMES[wanted], "".join(_words(name)))]
+        if named := exact or [name for name in sheets if wanted in _kinds(name)]:
+            return named
+    return sheets if len(sheets) == 1 else [name for name in sheets if not _kinds(name)]
+
+
+def _kinds(sheet: str) -> set[str]:
+    words = _words(sheet)
+    terms = [*words, "".join(words), "".join(words[:2])]
+    kinds = {kind for kind, names in _SHEET_NAMES.items() if any(re.fullmatch(names, term) for term in terms)}
+    # "Machine flows" holds flows.
+    return kinds - {"machines"} or kinds
+
+
+def _words(sheet: str) -> list[str]:
+    return re.findall(r"[^\W_]+", sheet.lower())

@@ -1,0 +1,86 @@
+"""A sheet of an xlsx, xls or ods workbook, read into a grid."""
+
+import json
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+from typing import Any
+
+from cadlayout.model import InputError
+from cadlayout.tables.grid import Cell, Grid, table_place, tidied
+from cadlayout.tables.limits import MOST_CELLS, check_bytes, too_many_cells
+from cadlayout.tables.values import decimal_marks
+
+_SCRIPT = Path(__file__).with_name("workbook_process.py")
+_MOST_SECONDS = 60
+# As many digits as a spreadsheet shows: 101.0 is "101", and 0.1 + 0.2 is "0.3".
+_NUMBER_FORMAT = ".15g"
+
+
+def sheets_of(path: Path) -> dict[str, bool]:
+    """The name of each sheet, and whether it is visible."""
+    check_bytes(path, path.stat().st_size)
+    try:
+        if zipfile.is_zipfile(path):
+            with zipfile.ZipFile(path) as archive:
+                check_bytes(path, sum(part.file_size for part in archive.infolist()))
+    except (zipfile.BadZipFile, NotImplementedError, OSError, UnicodeError) as error:
+        raise _damaged(str(path)) from error
+    return dict(_ask(path, None)["sheets"])
+
+
+def read_sheet(path: Path, sheet: str) -> Grid | None:
+    """None if the sheet is empty."""
+    entries = (
+        ((row, column), tidied(value) if isinstance(value, str) else value)
+        for row, column, value in _ask(path, sheet)["cells"]
+    )
+    values = {place: value for place, value in entries if value != ""}
+    rows, columns = sorted({row for row, _ in values}), sorted({column for _, column in values})
+    if len(rows) * len(columns) > MOST_CELLS:
+        raise too_many_cells(table_place(path, sheet))
+    marks = decimal_marks(value for value in values.values() if isinstance(value, str))
+    typed_mark = marks.pop() if len(marks) == 1 else None
+
+    def cell(row: int, column: int) -> Cell:
+        value = values.get((row, column), "")
+        if value is None:
+            return Cell("=", path, row, column, None, sheet, lacks_result=True)
+        if isinstance(value, str):
+            return Cell(value, path, row, column, typed_mark, sheet)
+        return Cell(format(value, _NUMBER_FORMAT), path, row, column, ".", sheet)
+
+    return Grid(path, tuple(tuple(cell(row, column) for column in columns) for row in rows)) if rows else None
+
+
+def _ask(path: Path, sheet: str | None) -> dict[str, Any]:
+    place = table_place(path, sheet)
+    try:
+        process = subprocess.run(
+            [sys.executable, "-P", _SCRIPT],
+            input=json.dumps([str(path), sheet, MOST_CELLS]).encode(),
+            capture_output=True,
+            timeout=_MOST_SECONDS,
+        )
+    except subprocess.TimeoutExpired as error:
+        raise _damaged(place) from error
+    if b"ModuleNotFoundError" in process.stderr:
+        raise InputError(f"{place}: a library that reads workbooks is missing. Install cadlayout again.")
+    if b"memory allocation" in process.stderr or b"MemoryError" in process.stderr:
+        raise InputError(
+            f"{place}: this is damaged, or spans far more than the limit of {MOST_CELLS:,} cells. "
+            "Delete stray cells far from the table, or copy the table into a new workbook."
+        )
+    if process.returncode:
+        raise _damaged(place)
+    answer: dict[str, Any] = json.loads(process.stdout)
+    if answer.get("refusal") == "password":
+        raise InputError(f"{path}: the workbook has a password. Save a copy without one.")
+    if answer.get("refusal") == "cells":
+        raise too_many_cells(place)
+    return answer
+
+
+def _damaged(place: str) -> InputError:
+    return InputError(f"{place}: this is damaged, or no workbook. Save it again as xlsx, or as CSV.")
