@@ -11,6 +11,7 @@ from ezdxf.math import Vec3
 from ezdxf.render import MeshBuilder, TraceBuilder
 from shapely.geometry.base import BaseGeometry
 
+from cadlayout.dxf.places import is_proxy
 from cadlayout.dxf.regions import region_edges
 from cadlayout.geometry.areas import nested_area, valid_area
 
@@ -35,7 +36,7 @@ def entity_shapes(entity: Any, tolerance: float) -> list[BaseGeometry]:
         return [_filled(entity.wcs_vertices())]
     if kind == "3DFACE":
         return _stroke(entity.wcs_vertices(close=True))
-    if kind in ("MLINE", "ACAD_PROXY_ENTITY"):
+    if kind == "MLINE" or is_proxy(entity):
         parts = [part for part in entity.virtual_entities() if "TEXT" not in part.dxftype()]
         if not parts:
             raise TypeError(kind)
@@ -57,7 +58,7 @@ def entity_shapes(entity: Any, tolerance: float) -> list[BaseGeometry]:
 
 
 def _plan(points: Iterable[Vec3]) -> np.ndarray:
-    xy = np.array([(point.x, point.y) for point in points]).reshape(-1, 2)
+    xy = points if isinstance(points, np.ndarray) else np.array([(p.x, p.y) for p in points]).reshape(-1, 2)
     if not np.isfinite(xy).all():
         raise ValueError("a coordinate is not finite")
     return xy
@@ -88,7 +89,7 @@ def _size(points: Iterable[Vec3]) -> float:
     return np.ptp(_plan(points), axis=0).max()
 
 
-def _arc(entity: Any, tolerance: float) -> Iterable[Vec3]:
+def _arc(entity: Any, tolerance: float) -> np.ndarray:
     start, span = 0.0, 360.0
     if entity.dxftype() == "ARC":
         start = entity.dxf.start_angle
@@ -97,7 +98,9 @@ def _arc(entity: Any, tolerance: float) -> Iterable[Vec3]:
     # Whole steps per quarter keep a circle the same after a quarter turn.
     per_quarter = max(2, math.ceil(45 / math.degrees(math.acos(1 - sag))))
     steps = math.ceil(span / 90 * per_quarter - 1e-6)
-    return entity.vertices(np.linspace(start, start + span, steps + 1))
+    angles, ocs = np.radians(np.linspace(start, start + span, steps + 1)), entity.ocs()
+    spokes = np.outer(np.cos(angles), ocs.ux.xyz[:2]) + np.outer(np.sin(angles), ocs.uy.xyz[:2])
+    return spokes * abs(entity.dxf.radius) + ocs.to_wcs(entity.dxf.center).xyz[:2]
 
 
 def _band(polyline: Any) -> list[BaseGeometry]:

@@ -9,9 +9,12 @@ from typing import Any
 import numpy as np
 import shapely
 
-from cadlayout.dxf.document import load_document, model_space
+from cadlayout.dxf.blocks import Placed, Plain
+from cadlayout.dxf.document import load_document, model_space, version_warning
 from cadlayout.dxf.flatten import CURVE_TOLERANCE, Flattener, Sketch
 from cadlayout.dxf.layers import is_output, matching, readable
+from cadlayout.dxf.limits import read_within_limits
+from cadlayout.dxf.places import PROXY_ADVICE, Unread, layer_name, unread_warnings
 from cadlayout.dxf.scale import drawing_scale
 from cadlayout.model.errors import InputError, suggest
 
@@ -44,12 +47,16 @@ class Drawing:
         self.warnings: list[str] = []
         self.document = load_document(data, path, self.warnings)
         self.scale, self.states_unit = drawing_scale(self.document, data, path, units)
-        self.flattener = Flattener(self.document)
+        self.flattener = Flattener(self.document, path, self.scale)
+        self._reported = 0
+        self._is_mostly_proxies = False
         self._hidden = {
             readable(layer.dxf.name).casefold()
             for layer in self.document.layers
             if layer.is_off() or layer.is_frozen()
         }
+        if warning := version_warning(self.document, data):
+            self.warn(warning)
         if not self.states_unit:
             self.warn('it states no unit, so metres are assumed. Set units in [plant], as in units = "mm".')
 
@@ -64,11 +71,20 @@ class Drawing:
     @cached_property
     def items(self) -> list[Item]:
         """All that the model space draws, but for our own output."""
+        entities = [entity for entity in model_space(self.document) if not is_output(layer_name(entity))]
+        # All is measured first, so that a drawing past the limits is refused before it fills the memory.
+        parts = [self.flattener.measured(entity, CURVE_TOLERANCE / self.scale) for entity in entities]
         items = [
-            self._item(entity) for entity in model_space(self.document) if not is_output(_layer_of(entity))
+            self._item(entity, part) for entity, part in zip(entities, parts, strict=True) if part.shapes
         ]
         self.report_problems()
+        self._is_mostly_proxies = sum(each.is_proxy for each in self.unread) > len(items)
         return [item for item in items if len(item.content.shapes)]
+
+    @property
+    def unread(self) -> list[Unread]:
+        """Each entity that has been left out so far. The warnings list only the first of a kind."""
+        return list(self.flattener.unread.values())
 
     @cached_property
     def layers(self) -> set[str]:
@@ -117,41 +133,36 @@ class Drawing:
         )
 
     def reference_advice(self) -> str:
-        """What to do about external references that the file does not hold; empty if there are none."""
+        """What to do if the plan is in external references or proxy objects; empty if it is not."""
         missing = sorted(self.flattener.missing_references)
         if not missing:
-            return ""
+            return f"The drawing is made of proxy objects. {PROXY_ADVICE}" if self._is_mostly_proxies else ""
         return (
             f"The drawing needs external references that the file lacks ({', '.join(missing[:5])}). "
             "Bind them in your CAD program (XREF, Bind) and export the DXF again."
         )
 
     def report_problems(self) -> None:
-        for problem, handles in self.flattener.problems.items():
-            self.warn(
-                f"left out {len(handles)} × {problem} (first handle: {handles[0]}). "
-                "If it matters, explode it or redraw it with polylines."
-            )
-        self.flattener.problems.clear()
-        if advice := self.reference_advice():
-            self.warn(advice)
+        for warning in unread_warnings(self.unread[self._reported :]):
+            self.warn(warning)
+        self._reported = len(self.unread)
+        if self.flattener.missing_references:
+            self.warn(self.reference_advice())
 
     def _is_frozen(self, layer: str) -> bool:
         return layer in self.document.layers and self.document.layers.get(layer).is_frozen()
 
-    def _item(self, entity: Any) -> Item:
-        layer, tolerance = _layer_of(entity), CURVE_TOLERANCE / self.scale
-        if entity.dxftype() == "INSERT" and not entity.dxf.invisible:
-            content, matrix = self.flattener.insert(entity, tolerance)
-            return Item(entity.dxf.handle, layer, content.on(layer), matrix * self.scale, entity.dxf.name)
-        content = self.flattener.entity(entity, tolerance)
-        return Item(entity.dxf.handle, layer, content.placed(np.eye(3, 2) * self.scale))
+    def _item(self, entity: Any, part: Plain | Placed) -> Item:
+        handle, layer = entity.dxf.handle, layer_name(entity)
+        if isinstance(part, Placed):
+            return Item(handle, layer, part.content.on(layer), part.matrix * self.scale, entity.dxf.name)
+        return Item(handle, layer, part.sketch.placed(np.eye(3, 2) * self.scale))
 
 
 def open_drawing(path: Path, units: str | None = None, window: Window | None = None) -> Drawing:
     """`units` wins over the header. `window` is the part to read, in metres: x0, y0, x1, y1."""
     try:
-        data = path.read_bytes()
+        data = read_within_limits(path)
     except OSError as error:
         raise InputError(f"{path}: cannot read the drawing ({error.strerror}). Check the path.") from error
     if window and not (window[0] < window[2] and window[1] < window[3]):
@@ -159,9 +170,3 @@ def open_drawing(path: Path, units: str | None = None, window: Window | None = N
             f"{path}: the window {list(window)} is empty. Give x0, y0, x1, y1, lower left first."
         )
     return Drawing(path, data, units, window)
-
-
-def _layer_of(entity: Any) -> str:
-    if entity.dxf.is_supported("layer"):
-        return readable(entity.dxf.layer)
-    return readable(entity.graphic_properties().get("layer", "0"))

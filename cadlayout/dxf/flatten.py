@@ -2,183 +2,156 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import shapely
 from ezdxf.document import Drawing as Document
-from ezdxf.math import Matrix44
-from ezdxf.xclip import XClip
-from shapely.geometry.base import BaseGeometry
 
+from cadlayout.dxf import limits
+from cadlayout.dxf.blocks import Block, Placed, Plain, insert_matrix
 from cadlayout.dxf.curves import entity_shapes
 from cadlayout.dxf.layers import readable
-from cadlayout.geometry.areas import valid_area
+from cadlayout.dxf.places import Place, Unread, anchor_of, is_finite, is_proxy, layer_name
+from cadlayout.dxf.sketch import Sketch, transformed
+from cadlayout.model.errors import InputError
+
+__all__ = ["CURVE_TOLERANCE", "Flattener", "Sketch", "transformed"]
 
 CURVE_TOLERANCE = 0.002
-_MOST_SHAPES = 2_000_000
-_DEEPEST_NESTING = 100
+# In drawing units. CAD itself takes this figure for "nowhere".
+_FARTHEST = 1e20
+_NOTHING = Plain(Sketch.of([]))
 _ANNOTATIONS = frozenset(
     {"DIMENSION", "ARC_DIMENSION", "LARGE_RADIAL_DIMENSION", "LEADER", "MULTILEADER", "MLEADER", "TOLERANCE"}
     | {"ATTDEF", "VIEWPORT", "WIPEOUT", "XLINE", "RAY", "ACAD_TABLE", "LIGHT"}
 )
 
 
-@dataclass(frozen=True)
-class Sketch:
-    """Shapes with their layers. A text is a point whose entry in `texts` is not empty."""
-
-    shapes: np.ndarray
-    layers: np.ndarray
-    texts: np.ndarray
-
-    @classmethod
-    def of(cls, shapes: Sequence[BaseGeometry], layer: str = "0", text: str = "") -> "Sketch":
-        columns = np.empty((3, len(shapes)), object)
-        columns[0], columns[1], columns[2] = shapes, layer, text
-        return cls(*columns)
-
-    @classmethod
-    def joined(cls, parts: Sequence["Sketch"]) -> "Sketch":
-        if not parts:
-            return cls.of([])
-        columns = zip(*((part.shapes, part.layers, part.texts) for part in parts), strict=True)
-        return cls(*map(np.concatenate, columns))
-
-    @cached_property
-    def is_drawn(self) -> np.ndarray:
-        """Which shapes are lines or areas."""
-        return shapely.get_dimensions(self.shapes) > 0
-
-    def where(self, chosen: np.ndarray) -> "Sketch":
-        return Sketch(self.shapes[chosen], self.layers[chosen], self.texts[chosen])
-
-    def placed(self, matrix: np.ndarray) -> "Sketch":
-        return Sketch(transformed(self.shapes, matrix), self.layers, self.texts)
-
-    def on(self, layer: str) -> "Sketch":
-        """What is drawn on layer 0 of a block takes the layer of the insert."""
-        return Sketch(self.shapes, np.where(self.layers == "0", layer, self.layers), self.texts)
-
-    def clipped(self, area: BaseGeometry) -> "Sketch":
-        shapes, index = shapely.get_parts(shapely.intersection(self.shapes, area), return_index=True)
-        return Sketch(shapes, self.layers[index], self.texts[index]).where(~shapely.is_empty(shapes))
-
-
-def transformed(shapes: Any, matrix: np.ndarray) -> Any:
-    """`matrix` has three rows: where the x axis goes, where the y axis goes, and the shift."""
-    return shapely.transform(shapes, lambda xy: xy @ matrix[:2] + matrix[2])
-
-
 class Flattener:
-    """Works in drawing units. `problems` collects the handles of what could not be read, by reason."""
+    """Works in drawing units; `scale` only serves messages.
 
-    def __init__(self, document: Document) -> None:
+    What is left out goes into `unread` by handle, and its handle into `problems` by reason.
+    """
+
+    def __init__(self, document: Document, path: Path | str = "drawing", scale: float = 1.0) -> None:
         self.problems: dict[str, list[str]] = defaultdict(list)
+        self.unread: dict[str, Unread] = {}
         self.missing_references: set[str] = set()
-        self._document = document
+        self._document, self._path, self._scale = document, path, scale
         self._frozen = {layer.dxf.name.casefold() for layer in document.layers if layer.is_frozen()}
-        self._blocks: dict[tuple[str, int], Sketch] = {}
-        self._open_blocks: list[str] = []
+        self._blocks: dict[tuple[str, int], Block] = {}
+        # The blocks being read, outermost first, each with its insert's matrix about the origin.
+        self._open_blocks: dict[str, np.ndarray] = {}
+        self._shapes = self._vertices = 0
+
+    def measured(self, entity: Any, tolerance: float) -> Plain | Placed:
+        """An entity, counted against the limits. No block is copied until its sketch is asked for."""
+        try:
+            part = self._part(entity, tolerance)
+        except InputError:
+            raise
+        except Exception:  # One malformed entity, whatever ezdxf raises on it, must not stop the import.
+            return self._left_out(entity, f"{entity.dxftype()} that cannot be read")
+        if not part.reach < _FARTHEST:
+            return self._left_out(entity, f"{entity.dxftype()} that reaches too far")
+        self._shapes += part.shapes
+        self._vertices += part.vertices
+        if self._shapes > limits.MOST_SHAPES or self._vertices > limits.MOST_VERTICES:
+            raise self._refusal(
+                entity,
+                f"takes the drawing past the limit of {limits.MOST_SHAPES:,} shapes or "
+                f"{limits.MOST_VERTICES:,} vertices, with blocks and arrays expanded. {limits.SMALLER}",
+            )
+        return part
 
     def entity(self, entity: Any, tolerance: float) -> Sketch:
-        kind = entity.dxftype()
-        try:
-            if kind in _ANNOTATIONS or entity.dxf.get("invisible", 0):
-                return Sketch.of([])
-            layer = readable(entity.dxf.layer)
-            if kind == "INSERT":
-                if self._open_blocks and entity.dxf.layer.casefold() in self._frozen:
-                    return Sketch.of([])
-                content, matrix = self.insert(entity, tolerance)
-                return content.placed(matrix).on(layer)
-            if kind == "POINT":
-                return Sketch.of([shapely.Point(entity.dxf.location.vec2)], layer)
-            if kind in ("TEXT", "MTEXT"):
-                return _text(entity, layer)
-            return Sketch.of([shape for shape in entity_shapes(entity, tolerance) if shape], layer)
-        except Exception:  # One malformed entity, whatever ezdxf raises on it, must not stop the import.
-            self.problems[f"{kind} that cannot be read"].append(entity.dxf.handle)
-            return Sketch.of([])
+        return self.measured(entity, tolerance).sketch
 
-    def insert(self, insert: Any, tolerance: float) -> tuple[Sketch, np.ndarray]:
-        """The content of an insert in its block's frame, and the matrix that places it."""
-        matrix = _insert_matrix(insert)
-        stretch = np.hypot(*matrix[:2].T).max()
-        if not np.isfinite(matrix).all() or abs(np.linalg.det(matrix[:2])) <= 1e-12 * stretch**2:
-            self.problems["insert with no extent in plan"].append(insert.dxf.handle)
-            return Sketch.of([]), np.eye(3, 2)
-        content = self.block(insert.dxf.get("name", ""), tolerance / stretch, insert.dxf.handle)
-        if insert.has_extension_dict:
-            content = self._clipped(content, insert)
-        if insert.mcount > 1:
-            if insert.mcount * len(content.shapes) > _MOST_SHAPES:
-                self.problems["block array that is too large"].append(insert.dxf.handle)
-                return Sketch.of([]), matrix
-            content = Sketch.joined([content.placed(cell) for cell in _array_cells(insert)])
-        return content, matrix
-
-    def block(self, name: str, tolerance: float, handle: str = "") -> Sketch:
+    def block(self, name: str, tolerance: float) -> Sketch:
         """The content of a block about its base point."""
-        block = self._document.blocks.get(name)
-        if block is None or block.block is None:
-            self.problems[f'insert of the undefined block "{readable(name)}"'].append(handle)
-            return Sketch.of([])
-        if block.name in self._open_blocks or len(self._open_blocks) > _DEEPEST_NESTING:
-            self.problems[f'insert of the block "{readable(name)}" inside itself'].append(handle)
-            return Sketch.of([])
+        return self._block(self._document.blocks[name], tolerance, np.eye(3, 2)).sketch
+
+    def _part(self, entity: Any, tolerance: float) -> Plain | Placed:
+        kind = entity.dxftype()
+        if kind in _ANNOTATIONS or (entity.dxf.hasattr("invisible") and entity.dxf.invisible):
+            return _NOTHING
+        if not is_finite(entity):
+            raise self._refusal(
+                entity, "holds a number that is NaN or infinite. Erase or redraw it, or run AUDIT in CAD."
+            )
+        if kind == "INSERT":
+            return self._placed(entity, tolerance)
+        layer = layer_name(entity)
+        if kind == "POINT":
+            return Plain(Sketch.of([shapely.Point(entity.dxf.location.vec2)], layer))
+        if kind in ("TEXT", "MTEXT"):
+            return Plain(_text(entity, layer))
+        return Plain(Sketch.of([shape for shape in entity_shapes(entity, tolerance) if shape], layer))
+
+    def _placed(self, insert: Any, tolerance: float) -> Plain | Placed:
+        if self._open_blocks and insert.dxf.layer.casefold() in self._frozen:
+            return _NOTHING
+        matrix, name = insert_matrix(insert), insert.dxf.get("name", "")
+        (a, b), (c, d) = matrix[:2].tolist()
+        stretch = max(math.hypot(a, b), math.hypot(c, d))
+        if abs(a * d - b * c) <= 1e-12 * stretch**2:
+            return self._left_out(insert, "insert with no extent in plan")
+        layout = self._document.blocks.get(name)
+        if layout is None or layout.block is None:
+            return self._left_out(insert, f'insert of the undefined block "{readable(name)}"')
+        if layout.name in self._open_blocks:
+            raise self._refusal(
+                insert,
+                f'puts the block "{readable(name)}" inside itself. Erase that insert in CAD (BEDIT).',
+            )
+        if len(self._open_blocks) < limits.DEEPEST_NESTING:
+            block = self._block(layout, tolerance / stretch, matrix)
+            if len(self._open_blocks) + block.depth <= limits.DEEPEST_NESTING:
+                return Placed(insert, block, matrix)
+        raise self._refusal(
+            insert, f"nests blocks deeper than the limit of {limits.DEEPEST_NESTING}. Explode the outer ones."
+        )
+
+    def _block(self, layout: Any, tolerance: float, matrix: np.ndarray) -> Block:
         # Inserts of about the same scale share one flattening.
         fineness = math.floor(math.log2(tolerance) + 1e-9)
-        if (block.name, fineness) not in self._blocks:
-            if (block.block.is_xref or block.block.is_xref_overlay) and not len(block):
-                self.missing_references.add(readable(block.block.dxf.get("xref_path") or name))
-            self._open_blocks.append(block.name)
-            parts = [self.entity(entity, 2.0**fineness) for entity in block]
-            self._open_blocks.pop()
-            if sum(len(part.shapes) for part in parts) > _MOST_SHAPES:
-                self.problems[f'block "{readable(name)}" that is too large'].append(handle)
-                parts = []
-            base = block.block.dxf.base_point
-            self._blocks[block.name, fineness] = Sketch.joined(parts).placed(_shift(-base.x, -base.y))
-        return self._blocks[block.name, fineness]
+        if (layout.name, fineness) not in self._blocks:
+            head = layout.block
+            if (head.is_xref or head.is_xref_overlay) and not len(layout):
+                self.missing_references.add(readable(head.dxf.get("xref_path") or layout.name))
+            base = head.dxf.base_point
+            if not is_finite(head):
+                raise InputError(
+                    f'{self._path}: the base point of block "{readable(layout.name)}" '
+                    f'(handle {head.dxf.handle}, layer "{layer_name(head)}") is NaN or infinite. Define the block again.'
+                )
+            self._open_blocks[layout.name] = np.vstack([matrix[:2], (-base.x, -base.y, 1) @ matrix])
+            try:
+                parts = [self.measured(entity, 2.0**fineness) for entity in layout]
+            finally:
+                self._open_blocks.popitem()
+            self._blocks[layout.name, fineness] = Block(parts, base)
+        return self._blocks[layout.name, fineness]
 
-    def _clipped(self, content: Sketch, insert: Any) -> Sketch:
-        clip = XClip(insert)
-        if not (len(content.shapes) and clip.has_clipping_path and clip.is_clipping_enabled):
-            return content
-        path = clip.get_block_clipping_path()
-        corners = [(x, y) for x, y in (path.inner_polygon() if path.is_inverted_clip else path.vertices)]
-        area = shapely.MultiPoint(corners).envelope if len(corners) < 3 else shapely.Polygon(corners)
-        base = insert.block().block.dxf.base_point
-        area = transformed(valid_area(area), _shift(-base.x, -base.y))
-        if path.is_inverted_clip:
-            area = shapely.box(*shapely.total_bounds(content.shapes)).buffer(1).difference(area)
-        return content.clipped(area)
+    def _left_out(self, entity: Any, reason: str) -> Plain:
+        self.problems[reason].append(entity.dxf.handle)
+        self.unread.setdefault(entity.dxf.handle, Unread(reason, self._place(entity), is_proxy(entity)))
+        return _NOTHING
 
+    def _refusal(self, entity: Any, fault: str) -> InputError:
+        return InputError(f"{self._path}: the {entity.dxftype()} {self._place(entity)}, {fault}")
 
-def _shift(x: float, y: float) -> np.ndarray:
-    return np.array([(1.0, 0.0), (0.0, 1.0), (x, y)])
-
-
-def _insert_matrix(insert: Any) -> np.ndarray:
-    """Made here because ezdxf's own divides by the Z scale, which may be zero."""
-    dxf, ocs = insert.dxf, insert.ocs()
-    turn = Matrix44.z_rotate(math.radians(dxf.rotation))
-    rows = (turn.ux * dxf.xscale, turn.uy * dxf.yscale, dxf.insert)
-    return np.array([ocs.to_wcs(row).xyz[:2] for row in rows])
-
-
-def _array_cells(insert: Any) -> list[np.ndarray]:
-    """The spacing of a MINSERT turns with it but is not scaled."""
-    dxf = insert.dxf
-    return [
-        _shift(column * dxf.column_spacing / dxf.xscale, row * dxf.row_spacing / dxf.yscale)
-        for row in range(dxf.row_count if dxf.row_spacing else 1)
-        for column in range(dxf.column_count if dxf.column_spacing else 1)
-    ]
+    def _place(self, entity: Any) -> Place:
+        anchor, at = anchor_of(entity), None
+        if anchor is not None:
+            x, y = anchor.x, anchor.y
+            for matrix in reversed(self._open_blocks.values()):
+                x, y = ((x, y, 1) @ matrix).tolist()
+            at = (x * self._scale, y * self._scale) if math.hypot(x, y) < _FARTHEST else None
+        block = readable(next(reversed(self._open_blocks), ""))
+        return Place(layer_name(entity), entity.dxf.handle, at, block or None)
 
 
 def _text(entity: Any, layer: str) -> Sketch:

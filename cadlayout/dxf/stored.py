@@ -75,7 +75,7 @@ def read_stored(drawing: Drawing, one_way: bool = False) -> Stored:
             continue
         place = f"{entity.dxftype()} {entity.dxf.handle} on layer {layer}"
         try:
-            note = _note(entity)
+            note = note_on(entity)
             if layer == LABEL_LAYER and "machine" in note:
                 handles = [each for each in _values(entity, _HANDLE) if each in present]
                 if handles:
@@ -138,7 +138,7 @@ def _values(entity: DXFGraphic, code: int) -> Iterator[Any]:
     return (tag.value for tag in entity.get_xdata(APPLICATION) if tag.code == code)
 
 
-def _note(entity: DXFGraphic) -> dict[str, Any]:
+def note_on(entity: DXFGraphic) -> dict[str, Any]:
     if not entity.has_xdata(APPLICATION):
         return {}
     if list(_values(entity, _INTEGER)) != [FORMAT]:

@@ -1,8 +1,5 @@
 """layout.dxf: the user's own drawing, with machines moved and our layers drawn anew."""
 
-import io
-import math
-import re
 from typing import cast
 
 import shapely
@@ -12,13 +9,12 @@ from ezdxf.entities.blockrecord import BlockRecord
 from ezdxf.entities.dxfobj import DXFObject
 from ezdxf.filemanagement import new
 from ezdxf.layouts.layouts import Layouts
-from ezdxf.lldxf import const
-from ezdxf.lldxf.tagwriter import TagWriter
 
 from cadlayout.dxf.drawing import Drawing, load_document, model_space
 from cadlayout.dxf.machines import Source
 from cadlayout.dxf.stored import APPLICATION
 from cadlayout.dxf.write_blocks import insert_machines
+from cadlayout.dxf.write_file import file_bytes
 from cadlayout.dxf.write_layers import (
     LABEL_HEIGHT,
     clear_layers,
@@ -38,7 +34,6 @@ from cadlayout.model.units import METRES
 
 _NEW_VERSION = "R2013"
 _VIEW_MARGIN = 1.1
-_UNIT_CODES = {"in": 1, "ft": 2, "mm": 4, "cm": 5, "m": 6, "km": 7, "yd": 10, "dm": 14}
 
 
 def drawing_bytes(outcome: Outcome) -> bytes:
@@ -58,7 +53,7 @@ def drawing_bytes(outcome: Outcome) -> bytes:
     draw_labels(pen, outcome, groups)
     draw_inherited_faults(pen, layout)
     _show_hall(pen, project.plant)
-    return _saved(pen, hall)
+    return file_bytes(pen.document, pen.scale, hall.data if hall else b"")
 
 
 def _copy_of(hall: Drawing) -> Pen:
@@ -123,38 +118,3 @@ def _show_hall(pen: Pen, plant: Plant) -> None:
     x0, y0, x1, y1 = plant.floor.bounds
     size = pen.units(((x1 - x0) * _VIEW_MARGIN, (y1 - y0) * _VIEW_MARGIN))
     pen.document.set_modelspace_vport(max(size), center=pen.units(((x0 + x1) / 2, (y0 + y1) / 2)))
-
-
-def _saved(pen: Pen, hall: Drawing | None) -> bytes:
-    document = pen.document
-    if document.dxfversion == const.DXF12 and _needs_newer_version(document):
-        document.dxfversion = const.DXF2000
-        document.units = _unit_code(pen.scale)
-    document.audit()
-    if document.dxfversion == const.DXF12:
-        # Handles are optional in R12, and our notes refer to them.
-        document.header["$HANDLING"] = 1
-    document.commit_pending_changes()
-    document.update_all()
-    stream = io.StringIO()
-    # Document.write would leave out every value of the user's that happens to be the default.
-    writer = TagWriter(stream, dxfversion=document.dxfversion)
-    writer.force_optional = True
-    document.export_sections(writer)
-    text = stream.getvalue()
-    if document.dxfversion == const.DXF12 and hall and b"$INSUNITS" in hall.data:
-        # R12 knows no such variable and ezdxf leaves it out, but the file had it and readers use it.
-        variable = f"  9\n$INSUNITS\n 70\n{document.units}\n"
-        text = re.sub(r"(?<=\nAC1009\n)", variable, text, count=1)
-    return document.encode(text)
-
-
-def _needs_newer_version(document: Document) -> bool:
-    """A file with no header passes for R12 whatever it holds, and saving it so would drop entities."""
-    return any(
-        entity.MIN_DXF_VERSION_FOR_EXPORT > const.DXF12 for block in document.blocks for entity in block
-    )
-
-
-def _unit_code(scale: float) -> int:
-    return next((code for unit, code in _UNIT_CODES.items() if math.isclose(METRES[unit], scale)), 0)

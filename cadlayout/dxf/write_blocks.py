@@ -12,6 +12,7 @@ from ezdxf.lldxf import const
 
 from cadlayout.dxf.drawing import Drawing, load_document
 from cadlayout.dxf.machines import Source
+from cadlayout.dxf.stored_ports import attach_facing
 from cadlayout.dxf.write_layers import LABEL_HEIGHT
 from cadlayout.dxf.write_moves import free_block_name, move_entities
 from cadlayout.dxf.write_pen import Pen, literal
@@ -51,7 +52,7 @@ def _define_block(pen: Pen, machine: Machine) -> str:
     inside.outline(machine.footprint, "0")
     for port, layer in ((machine.inlet, "INLET"), (machine.outlet, "OUTLET")):
         if port and not port.chosen:
-            inside.point(port.point, layer)
+            attach_facing(inside.point(port.point, layer), port)
     block.add_attdef("NAME", (0, 0), height=LABEL_HEIGHT / pen.scale)
     return str(block.name)
 
