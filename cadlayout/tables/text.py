@@ -29,8 +29,13 @@ _USUAL_SYLLABLE = re.compile(
     "[\u1100-\u1112][\u1161\u1162\u1165-\u1167\u1169\u116a\u116d\u116e\u116f\u1172\u1173\u1175]"
     "[\u11a8\u11ab\u11af\u11b7\u11b8\u11bc]?"
 )
-# Punctuation and the 3,755 most used characters of GB 2312.
-_USUAL_CHINESE = re.compile(rb"[\xa1\xa3\xb0-\xd7][\xa1-\xfe]")
+# Punctuation, kana and the most used characters: the first level of GB 2312, JIS X 0208 and Big5.
+_USUAL_LETTERS = {
+    "cp949": re.compile(rb"[\xb0-\xc8][\xa1-\xfe]"),
+    "gb18030": re.compile(rb"[\xa1\xa3\xb0-\xd7][\xa1-\xfe]"),
+    "cp932": re.compile(rb"[\x81-\x83\x88-\x98][\x40-\xfc]"),
+    "cp950": re.compile(rb"[\xa1\xa4-\xc6][\x40-\xfe]"),
+}
 
 
 def read_bytes(path: Path) -> bytes:
@@ -95,15 +100,15 @@ def _code_page(whole: bytes) -> str:
 
 def _by_usual_letters(data: bytes) -> str | None:
     """A few names are too little for detection, but read in the wrong code page they are rare letters."""
-    tests = {
-        "cp949": lambda letter: (
-            _USUAL_SYLLABLE.fullmatch(unicodedata.normalize("NFD", letter))
-            and len(letter.encode("euc_kr", "ignore")) == 2
-        ),
-        "gb18030": lambda letter: _USUAL_CHINESE.fullmatch(letter.encode("gb18030")),
-    }
-    for encoding, is_usual in tests.items():
+    for encoding in _USUAL_LETTERS:
         letters = {letter for letter in data.decode(encoding, "replace") if not letter.isascii()}
-        if sum(bool(is_usual(letter)) for letter in letters) >= _USUAL_SHARE * len(letters):
+        if sum(_is_usual(letter, encoding) for letter in letters) >= _USUAL_SHARE * len(letters):
             return encoding
     return None
+
+
+def _is_usual(letter: str, encoding: str) -> bool:
+    # Korean shares its bytes with Chinese, so only its commonest vowels and endings count.
+    if encoding == "cp949" and not _USUAL_SYLLABLE.fullmatch(unicodedata.normalize("NFD", letter)):
+        return False
+    return bool(_USUAL_LETTERS[encoding].fullmatch(letter.encode(encoding, "ignore")))

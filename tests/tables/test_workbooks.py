@@ -81,7 +81,8 @@ def test_one_workbook_holds_all_tables(tmp_path, suffix):
     }
     name = write(tmp_path / f"book.{suffix}", sheets).name
     (tmp_path / "project.toml").write_text(
-        f'plant.size = [9, 9]\nmachines.table = "{name}"\n[flows]\ntable = "{name}"\nroutings = "{name}#week 2"'
+        f'plant.size = [9, 9]\nmachines.table = "{name}"\n'
+        f'[flows]\ntable = "{name}"\nroutings = "{name}#week 2"'
     )
     assert list(load(tmp_path).flows) == [Flow("Säge", "101", 1.125), Flow("101", "Säge", 1)]
 
