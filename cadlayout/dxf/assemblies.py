@@ -16,6 +16,9 @@ from cadlayout.geometry.footprint import footprint_of, loose_footprint
 PORT_LAYERS = ("inlet", "outlet")
 # How far from the outline, in metres, a loose port may be drawn.
 _PORT_REACH = 0.1
+# A loose line that runs this many metres with no body of this width beside it is a rail or a fence.
+_SHORTEST_RAIL = 8.0
+_THINNEST_BODY = 0.05
 
 
 @dataclass
@@ -46,7 +49,7 @@ class Assembler:
         ]
         found = [Assembly([item], self._footprint([item])) for item in drawn if item.block]
         found += self._clusters([item for item in drawn if item.block is None], texts)
-        found = _without_details(found)
+        found = [part for each in _without_details(found) for part in self._without_rails(each, texts)]
         _attach(texts, found, 0)
         for port in _attach(ports, found, _PORT_REACH):
             point = port.content.shapes[0]
@@ -74,6 +77,29 @@ class Assembler:
         parts = [Assembly([item], self._footprint([item])) for item in items if item.block]
         parts = _without_details(parts + self._clusters([item for item in items if item.block is None], []))
         return parts[0].footprint if len(parts) == 1 else self._footprint(items)
+
+    def _without_rails(self, assembly: Assembly, texts: list[Item]) -> list[Assembly]:
+        """What remains of loose line work once its long bare lines are left out."""
+        if assembly.items[0].block or assembly.footprint.length < 2 * _SHORTEST_RAIL:
+            return [assembly]
+        body = offset(offset(assembly.footprint, -_THINNEST_BODY / 2), _THINNEST_BODY)
+        rails = [
+            item
+            for item in assembly.items
+            if shapely.length(shapely.difference(self._shapes(item), body)).sum() >= _SHORTEST_RAIL
+        ]
+        if not rails:
+            return [assembly]
+        shapes = np.concatenate([self._shapes(rail) for rail in rails])
+        if self._drawing.in_window(shapes).any():
+            x, y = shapely.get_coordinates(shapes)[0]
+            self._drawing.warn(
+                f"the long bare line work at {x:.2f}, {y:.2f} (handle {rails[0].handle} on layer "
+                f"{rails[0].layer}) is taken for rails or a fence and left out. If it is a machine, close "
+                "its outline; if it is in the way, move it to an obstacle layer."
+            )
+        rest = _without_details(self._clusters([item for item in assembly.items if item not in rails], texts))
+        return [part for each in rest for part in self._without_rails(each, texts)]
 
     def _is_machine(self, item: Item) -> bool:
         if item.layer in self._layers:

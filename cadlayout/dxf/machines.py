@@ -12,6 +12,7 @@ from cadlayout.dxf.assemblies import PORT_LAYERS, Assembler, Assembly
 from cadlayout.dxf.drawing import Drawing, Item
 from cadlayout.dxf.flatten import CURVE_TOLERANCE, Sketch
 from cadlayout.dxf.layers import is_output, readable, short_name
+from cadlayout.dxf.scale import check_block_size
 from cadlayout.geometry.footprint import footprint_of
 from cadlayout.model.errors import InputError, suggest
 from cadlayout.model.machine import Machine, Port
@@ -73,6 +74,8 @@ def read_block(drawing: Drawing, block_name: str) -> Machine:
     shapes = _visible(drawing, sketch)
     if not len(shapes):
         raise InputError(f'{drawing.path}: the block "{block_name}" shows no lines. Draw its outline in it.')
+    x0, y0, x1, y1 = shapely.total_bounds(shapes)
+    check_block_size(drawing.path, block_name, drawing.scale, x1 - x0, y1 - y0)
     footprint = footprint_of(shapes)
     ports = _ports(drawing, block_name, sketch)
     return Machine(block_name, footprint, *ports, placed=False, _source=Source(drawing, (), found))

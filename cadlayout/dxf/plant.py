@@ -1,17 +1,20 @@
 """The hall that a drawing shows."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from cadlayout.dxf import doubts
 from cadlayout.dxf.drawing import Drawing, Item
 from cadlayout.dxf.flatten import transformed
 from cadlayout.dxf.scale import check_size
 from cadlayout.geometry.areas import JOIN_TOLERANCE, lines_of, polygons_of, valid_area
 from cadlayout.geometry.floor import building_angle, floor_from_outlines, floor_from_walls
 from cadlayout.geometry.footprint import clusters_of, loose_footprint
+from cadlayout.geometry.swings import without_doors
 from cadlayout.model.errors import InputError
 from cadlayout.model.project import Plant
 
@@ -55,12 +58,25 @@ def _floor(drawing: Drawing, outline_layers: set[str], wall_layers: set[str]) ->
     if floor is not None and floor.is_empty:
         raise _no_floor(drawing, outline_layers)
     x0, y0, x1, y1 = shapely.total_bounds(walls if floor is None else floor)
-    check_size(drawing.path, drawing.scale, x1 - x0, y1 - y0)
+    check_size(drawing.path, drawing.scale, x1 - x0, y1 - y0, drawing.states_unit)
+    walls = without_doors(walls)
     angle = building_angle(walls if floor is None else outlines)
     if len(walls):
-        floor = floor_from_walls(walls, angle, floor)
+        floor = floor_from_walls(walls, angle, floor, partial(doubts.warn_of_left_out, drawing))
     if not floor:
-        raise _no_floor(drawing, wall_layers)
+        raise InputError(
+            f"{drawing.path}: the walls on {_listed(wall_layers)} measure {x1 - x0:.1f} × {y1 - y0:.1f} m "
+            "and enclose no room. "
+            + (
+                drawing.reference_advice()
+                or "If that size is wrong, set units in [plant], or bring the drawing to scale in CAD. "
+                "If it is right, add the other wall layers to walls, or give an outline."
+            )
+        )
+    doubts.warn_of_sheet_frame(drawing, floor)
+    if not len(outlines):
+        doubts.warn_of_open_walls(drawing, floor, walls, wall_layers)
+        doubts.warn_of_several_buildings(drawing, floor)
     return floor, angle
 
 

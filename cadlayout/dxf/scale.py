@@ -12,6 +12,9 @@ _HEADER_UNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 7: "km", 10: "yd", 
 _COMMON_UNITS = ("mm", "cm", "m", "in", "ft")
 # The longer side of a building, in metres.
 _SMALLEST, _TYPICAL, _LARGEST = 3.0, 50.0, 2000.0
+# Where no unit is stated, a longer building is more likely a small one in centimetres or inches.
+_LARGEST_UNSTATED = 500.0
+_SMALLEST_MACHINE, _TYPICAL_MACHINE, _LARGEST_MACHINE = 0.1, 3.0, 200.0
 
 
 def drawing_scale(document: Document, data: bytes, path: Path, units: str | None) -> tuple[float, bool]:
@@ -25,20 +28,39 @@ def drawing_scale(document: Document, data: bytes, path: Path, units: str | None
     return METRES[stated or "m"], stated is not None
 
 
-def check_size(path: Path, scale: float, width: float, height: float) -> None:
+def check_size(path: Path, scale: float, width: float, height: float, states_unit: bool = True) -> None:
     """Refuse a size in metres that no building has, and name the units that would fit."""
     side = max(width, height)
-    if _SMALLEST <= side <= _LARGEST:
+    if _SMALLEST <= side <= (_LARGEST if states_unit else _LARGEST_UNSTATED):
         return
-    factors = {unit: METRES[unit] / scale for unit in _COMMON_UNITS}
-    fitting = sorted(
-        (unit for unit in factors if _SMALLEST <= side * factors[unit] <= _LARGEST),
-        key=lambda unit: abs(math.log(side * factors[unit] / _TYPICAL)),
-    )
+    factors = _fitting_units(side, scale, _SMALLEST, _TYPICAL, _LARGEST)
     offers = " or ".join(
-        f'units = "{unit}" ({width * factors[unit]:.1f} × {height * factors[unit]:.1f} m)' for unit in fitting
+        f'units = "{unit}" ({width * factors[unit]:.1f} × {height * factors[unit]:.1f} m)' for unit in factors
     )
     raise InputError(
         f"{path}: the plant would measure {width:.6g} × {height:.6g} m, which is no building. "
         f"In [plant], set {offers or 'units'}, or set a window that leaves stray entities out."
     )
+
+
+def check_block_size(path: Path, name: str, scale: float, width: float, height: float) -> None:
+    """Refuse a size in metres that no machine has, and name the unit that would fit best."""
+    side = max(width, height)
+    if _SMALLEST_MACHINE <= side <= _LARGEST_MACHINE:
+        return
+    factors = _fitting_units(side, scale, _SMALLEST_MACHINE, _TYPICAL_MACHINE, _LARGEST_MACHINE)
+    offers = [
+        f" In {unit} it would be {width * factor:.2f} × {height * factor:.2f} m."
+        for unit, factor in factors.items()
+    ]
+    raise InputError(
+        f'{path}: the block "{name}" would measure {width:.6g} × {height:.6g} m, which is no machine.'
+        f"{''.join(offers[:1])} Set the file's unit in CAD (UNITS), or draw the block at its true size."
+    )
+
+
+def _fitting_units(side: float, scale: float, least: float, typical: float, most: float) -> dict[str, float]:
+    """The units that bring `side` within bounds, the likeliest first, each with its factor."""
+    factors = {unit: METRES[unit] / scale for unit in _COMMON_UNITS}
+    fitting = [(unit, factor) for unit, factor in factors.items() if least <= side * factor <= most]
+    return dict(sorted(fitting, key=lambda pair: abs(math.log(side * pair[1] / typical))))

@@ -1,5 +1,7 @@
 """The floor of a building, from its outline or its walls. All in metres."""
 
+from collections.abc import Callable
+
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
@@ -18,11 +20,14 @@ from cadlayout.model.transform import Move
 
 # Lines that are closer are the two faces of a wall; a gap that is wider is a doorway.
 THICKEST_WALL = 0.64
+WIDEST_GATE = 7.0
 _NARROWEST_ROOM = 1.2
 _SMALLEST_ROOM = 3.0
+# In m². A smaller space is a column, which nobody would miss.
+_LARGEST_COLUMN = 1.5
 _SINGLE_LINE_WALL = 0.02
 # Outer gaps are bridged up to the least of these widths that encloses nearly as much as the last.
-_GAPS = (1.5, 3.5, 7.0)
+_GAPS = (1.5, 3.5, WIDEST_GATE)
 _NEARLY_ALL = 0.97
 # Tried only while the walls enclose less than a share of their convex hull.
 _WIDE_GAPS = (12.0, 20.0)
@@ -61,8 +66,16 @@ def floor_from_outlines(shapes: np.ndarray) -> BaseGeometry:
     return nested_area(rings + loose)
 
 
-def floor_from_walls(walls: np.ndarray, angle: float, outline: BaseGeometry | None = None) -> BaseGeometry:
-    """The rooms between `walls`, inside `outline` or else inside the outermost walls."""
+def floor_from_walls(
+    walls: np.ndarray,
+    angle: float,
+    outline: BaseGeometry | None = None,
+    on_left_out: Callable[[np.ndarray], None] | None = None,
+) -> BaseGeometry:
+    """The rooms between `walls`, inside `outline` or else inside the outermost walls.
+
+    `on_left_out` is given the enclosed spaces that do not count as rooms.
+    """
     # Near the origin and square to the axes, offsets are at their most exact.
     corner = np.floor(shapely.total_bounds(walls)[:2])
     to_frame = Move.between((corner[0], corner[1]), (0.0, 0.0), -angle)
@@ -70,7 +83,9 @@ def floor_from_walls(walls: np.ndarray, angle: float, outline: BaseGeometry | No
     noded = shapely.union_all(lines_of(walls), grid_size=_GRID)
     lines = shapely.simplify(shapely.line_merge(noded), _HAIR)
     shell = _shell(lines) if outline is None else valid_area(to_frame.shape(outline))
-    floor = _rooms(shell, lines, drop_outside=outline is None)
+    floor, left_out = _rooms(shell, lines, drop_outside=outline is None)
+    if on_left_out:
+        on_left_out(to_frame.inverse().shape(left_out))
     # A hatch that could hold a room marks a floor, not a wall.
     solid = [area for area in polygons_of(walls) if area.buffer(-_NARROWEST_ROOM).is_empty]
     floor = shapely.simplify(floor.difference(shapely.union_all([shapely.Polygon(), *solid])), _HAIR)
@@ -108,21 +123,24 @@ def _swept(segments: np.ndarray, side: float) -> BaseGeometry:
     return shapely.union_all(shapely.convex_hull(shapely.linestrings(corners)))
 
 
-def _rooms(shell: BaseGeometry, lines: BaseGeometry, drop_outside: bool) -> BaseGeometry:
+def _rooms(shell: BaseGeometry, lines: BaseGeometry, drop_outside: bool) -> tuple[BaseGeometry, np.ndarray]:
+    """The floor, and the spaces that are left out of it."""
     reach = THICKEST_WALL / 2
     near_walls = shapely.union_all(offset(shapely.get_parts(lines), reach))
     cores = polygons_of(offset(shell, -reach).difference(near_walls))
-    cores = cores[~shapely.is_empty(shapely.buffer(cores, reach - _NARROWEST_ROOM / 2))]
-    rooms = offset(cores, reach)
-    rooms = rooms[shapely.area(rooms) >= _SMALLEST_ROOM]
+    spaces = offset(cores, reach)
+    is_room = ~shapely.is_empty(shapely.buffer(cores, reach - _NARROWEST_ROOM / 2))
+    is_room &= shapely.area(spaces) >= _SMALLEST_ROOM
+    rooms = spaces[is_room]
     if drop_outside and len(rooms) > 1:
         # A small pocket that is open to the outside is a recess in the facade.
         spans = shell.boundary.difference(offset(lines, 2 * _HAIR))
         opening = shapely.length(shapely.intersection(offset(rooms, _HAIR), spans))
         is_small = shapely.area(rooms) < min(_GAPS[-1] ** 2, shapely.area(rooms).max())
-        rooms = rooms[~(is_small & (opening > _OPEN_SHARE * shapely.length(rooms)))]
-    floor = shapely.union_all([shapely.Polygon(), *rooms]).intersection(shell)
+        is_room[np.flatnonzero(is_room)] = ~(is_small & (opening > _OPEN_SHARE * shapely.length(rooms)))
+    floor = shapely.union_all([shapely.Polygon(), *spaces[is_room]]).intersection(shell)
     # A wall drawn as one line has floor on both sides, and needs a body to part them.
     inside = offset(offset(floor, _HAIR), -3 * _HAIR)
     single = shapely.get_parts(lines.intersection(inside))
-    return floor.difference(shapely.union_all([shapely.Polygon(), *offset(single, _SINGLE_LINE_WALL / 2)]))
+    floor = floor.difference(shapely.union_all([shapely.Polygon(), *offset(single, _SINGLE_LINE_WALL / 2)]))
+    return floor, spaces[~is_room & (shapely.area(spaces) > _LARGEST_COLUMN)]

@@ -15,6 +15,7 @@ from cadlayout.geometry.areas import (
     valid_area,
     without_holes,
 )
+from cadlayout.geometry.steps import is_jagged, stepped_cover
 
 _MOST_CORNERS = 24
 # Finding the faces of denser line work takes too long.
@@ -28,6 +29,8 @@ _NEARLY_FULL = 0.9
 _SPARSE = 0.25
 # In m². Larger open line work is rails or fences, with free floor between them.
 _LARGEST_OPEN_OUTLINE = 50.0
+# How many times the area of a jagged cover one with square corners may take.
+_WORTH_SQUARING = 1.3
 _HAIR = 1e-6
 
 
@@ -97,7 +100,13 @@ def _cover(lines: np.ndarray, body: BaseGeometry) -> shapely.Polygon:
             break
         closing *= 2
     rectangle = min(hull.envelope, shapely.oriented_envelope(hull), key=lambda box: round(box.area, 6))
-    return rectangle if cover.area >= _NEARLY_FULL * rectangle.area else _fewer_corners(cover, rectangle)
+    if cover.area >= _NEARLY_FULL * rectangle.area:
+        return rectangle
+    tight = _fewer_corners(cover, rectangle)
+    if not is_jagged(tight):
+        return tight
+    stepped = stepped_cover(cover, rectangle)
+    return stepped if stepped.area <= _WORTH_SQUARING * tight.area else tight
 
 
 def _with_strays(area: BaseGeometry, lines: np.ndarray) -> BaseGeometry:
