@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from cadlayout.api.progress import Progress
     from cadlayout.api.result import Result
     from cadlayout.api.rows import rows
+    from cadlayout.api.survey import Inspection, init, inspect
     from cadlayout.model import (
         Aisle,
         AisleSettings,
@@ -46,6 +47,7 @@ __all__ = [
     "Conveyor",
     "Flow",
     "InputError",
+    "Inspection",
     "Job",
     "Layout",
     "LineSettings",
@@ -74,6 +76,8 @@ __all__ = [
     "compare_loops",
     "design_network",
     "escape_graph",
+    "init",
+    "inspect",
     "line",
     "load",
     "loop",
@@ -94,6 +98,9 @@ _HOMES = {
     "compare_loops": "api.loop",
     "plan": "api.plan",
     "rows": "api.rows",
+    "init": "api.survey",
+    "inspect": "api.survey",
+    "Inspection": "api.survey",
     "load": "project.load",
     "Progress": "api.progress",
     "Result": "api.result",

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from cadlayout.cli import options
-from cadlayout.cli.run import run
+from cadlayout.cli.run import finish, run
 
 _DEFAULT_OUT = Path("out")
 _SEARCHES = {
@@ -61,13 +61,17 @@ def _search(
     method: options.Method = None,
     alternatives: options.Alternatives = 1,
     drawing: options.Drawing = None,
+    flows: options.Flows = None,
+    machines: options.Machines = None,
+    units: options.Units = None,
     quiet: options.Quiet = False,
 ) -> None:
+    inputs = {"drawing": drawing, "flows": flows, "machines": machines, "units": units}
     budget = {"time": time, "iterations": iterations, "seed": seed, "workers": workers}
     run(
         str(context.command.name),
         project,
-        drawing,
+        inputs,
         out,
         quiet,
         method=method,
@@ -93,17 +97,21 @@ def loop(
     compare: options.Compare = None,
     most_vehicles: options.MostVehicles = None,
     drawing: options.Drawing = None,
+    flows: options.Flows = None,
+    machines: options.Machines = None,
+    units: options.Units = None,
     quiet: options.Quiet = False,
 ) -> None:
     """Give the machines stations on an AGV loop, with the schedule."""
+    inputs = {"drawing": drawing, "flows": flows, "machines": machines, "units": units}
     search = {"time": time, "iterations": iterations, "seed": seed, "workers": workers, "method": method}
     if compare is None:
         if most_vehicles is not None:
             raise typer.BadParameter("--most-vehicles goes with --compare fleet.")
-        run("loop", project, drawing, out, quiet, alternatives=alternatives, **search)
+        run("loop", project, inputs, out, quiet, alternatives=alternatives, **search)
     if alternatives != 1:
         raise typer.BadParameter("--alternatives does not go with --compare.")
-    run("compare_loops", project, drawing, out, quiet, compare=compare, most_vehicles=most_vehicles, **search)
+    run("compare_loops", project, inputs, out, quiet, compare=compare, most_vehicles=most_vehicles, **search)
 
 
 @app.command()
@@ -115,12 +123,43 @@ def check(
     seed: options.Seed = 0,
     workers: options.Workers = None,
     drawing: options.Drawing = None,
+    flows: options.Flows = None,
+    machines: options.Machines = None,
+    units: options.Units = None,
     quiet: options.Quiet = False,
 ) -> None:
     """Give the violations and cost of the layout as drawn.
 
     A drawing with no aisles is costed with the best aisles that can be found within the budget.
     """
-    if drawing and out == _DEFAULT_OUT and drawing.resolve().parent == out.resolve():
+    inputs = {"drawing": drawing, "flows": flows, "machines": machines, "units": units}
+    if out == _DEFAULT_OUT and (drawing or project).resolve().parent == out.resolve():
         out /= "check"
-    run("check", project, drawing, out, quiet, time=time, iterations=iterations, seed=seed, workers=workers)
+    run("check", project, inputs, out, quiet, time=time, iterations=iterations, seed=seed, workers=workers)
+
+
+@app.command()
+def inspect(
+    drawing: options.DrawingPath,
+    out: options.Out = _DEFAULT_OUT,
+    units: options.Units = None,
+    window: options.Window = None,
+    json: options.Json = False,
+) -> None:
+    """Show what a drawing holds and how it would be read."""
+    from cadlayout.cli.survey import inspect_and_print
+
+    finish(lambda: inspect_and_print(drawing, out, units, window, json))
+
+
+@app.command()
+def init(
+    drawing: options.DrawingPath,
+    out: options.ProjectFolder = None,
+    units: options.Units = None,
+    window: options.Window = None,
+) -> None:
+    """Write a starter project and tables for a drawing."""
+    from cadlayout.cli.survey import init_and_print
+
+    finish(lambda: init_and_print(drawing, out, units, window))

@@ -18,12 +18,12 @@ _SETTINGS = {"rules": ("direction", "control", "rule"), "fleet": ("vehicles",)}
 
 
 def compare_and_write(
-    path: Path, drawing: Path | None, out: Path, quiet: bool, search: dict[str, Any]
+    path: Path, inputs: dict[str, Any], out: Path, quiet: bool, search: dict[str, Any]
 ) -> bool:
     file = out / "comparison.csv"
     with progress_bar(quiet) as bar:
         bar.show("Reading")
-        project = load(path, drawing)
+        project = load(path, **inputs)
         check_folder(out, project)
         if file.resolve() in project._inputs:
             raise InputError(f"{file} is an input of the project. Choose another folder with --out.")

@@ -5,7 +5,10 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-ProjectPath = Annotated[Path, Argument(metavar="PROJECT", help="A project.toml, or its folder.")]
+ProjectPath = Annotated[
+    Path, Argument(metavar="PROJECT", help="A project.toml, its folder, or a DXF with --flows.")
+]
+DrawingPath = Annotated[Path, Argument(metavar="DRAWING", help="A DXF file.")]
 Out = Annotated[Path, Option(metavar="DIR", help="The folder to write into.")]
 Time = Annotated[
     float | None,
@@ -21,6 +24,17 @@ Workers = Annotated[int | None, Option(metavar="N", help="How many searches run 
 Method = Annotated[str | None, Option(metavar="NAME", help="The search method, such as paper.")]
 Alternatives = Annotated[int, Option(metavar="K", help="Write up to K different layouts, the best included.")]
 Drawing = Annotated[Path | None, Option(metavar="FILE", help="A DXF to read in place of the project's.")]
+Flows = Annotated[Path | None, Option(metavar="FILE", help="A table of flows or routings.")]
+Machines = Annotated[Path | None, Option(metavar="FILE", help="A table of machines.")]
+Units = Annotated[str | None, Option(metavar="UNIT", help="The drawing's unit: mm, cm, m, in or ft.")]
+Window = Annotated[
+    tuple[float, float, float, float] | None,
+    Option(metavar="X0 Y0 X1 Y1", help="Read only this part of the drawing, in metres."),
+]
+Json = Annotated[bool, Option("--json", help="Print JSON, for a script.")]
+ProjectFolder = Annotated[
+    Path | None, Option(metavar="DIR", help="The folder to write into. By default, the drawing's.")
+]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Print only errors and violations.")]
 Compare = Annotated[
     str | None,

@@ -1,8 +1,9 @@
 """One run of a command, from the files to the exit status."""
 
 import os
+from collections.abc import Callable
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import typer
 
@@ -11,10 +12,17 @@ import cadlayout
 _VALID, _NOT_VALID, _BAD_INPUT, _OWN_FAULT, _INTERRUPTED = 0, 1, 2, 3, 130
 
 
-def run(command: str, path: Path, drawing: Path | None, out: Path, quiet: bool, **search: object) -> NoReturn:
+def run(
+    command: str, path: Path, inputs: dict[str, Any], out: Path, quiet: bool, **search: object
+) -> NoReturn:
     """Call the API function named `command` with the `search` options, write its result and exit."""
+    finish(lambda: _solve_and_write(command, path, inputs, out, quiet, search))
+
+
+def finish(work: Callable[[], bool]) -> NoReturn:
+    """Do the `work`, which says whether its result is valid, and exit with the status that fits."""
     try:
-        valid = _solve_and_write(command, path, drawing, out, quiet, search)
+        valid = work()
     except KeyboardInterrupt:
         _fail("Interrupted.", _INTERRUPTED)
     except Exception as error:
@@ -25,7 +33,7 @@ def run(command: str, path: Path, drawing: Path | None, out: Path, quiet: bool, 
 
 
 def _solve_and_write(
-    command: str, path: Path, drawing: Path | None, out: Path, quiet: bool, search: dict[str, object]
+    command: str, path: Path, inputs: dict[str, Any], out: Path, quiet: bool, search: dict[str, object]
 ) -> bool:
     from cadlayout.cli.progress import progress_bar
     from cadlayout.cli.summary import print_summary, print_violations
@@ -34,10 +42,10 @@ def _solve_and_write(
     if command == "compare_loops":
         from cadlayout.cli.compare import compare_and_write
 
-        return compare_and_write(path, drawing, out, quiet, search)
+        return compare_and_write(path, inputs, out, quiet, search)
     with progress_bar(quiet) as bar:
         bar.show("Reading")
-        project = cadlayout.load(path, drawing)
+        project = cadlayout.load(path, **inputs)
         check_folder(out, project)
         result = getattr(cadlayout, command)(project, progress=bar.report, **search)
         bar.show("Writing")

@@ -18,23 +18,66 @@ from cadlayout.model.loop import LoopError
 from cadlayout.model.project import NO_PLANT, unplaced_dock
 from cadlayout.project.aisles import aisle_settings
 from cadlayout.project.file import ProjectFile
+from cadlayout.project.guessed import GuessedFile, refuse_doubts
 from cadlayout.project.lines import read_lines
 from cadlayout.project.loop import is_diagram, loop_names, read_jobs, read_track, with_machines
 from cadlayout.project.machines import join_machines
 from cadlayout.project.relations import read_relations
 from cadlayout.project.rows import rows_settings
 from cadlayout.project.zones import all_zones
+from cadlayout.survey.guess import guess
+from cadlayout.survey.reading import doubt_floor
 from cadlayout.tables.flows import parse_flows
 from cadlayout.tables.machines import MachineRow, parse_machines
 from cadlayout.tables.names import Names
 from cadlayout.tables.routings import Routing, holds_routings, parse_routings, routing_flows
+from cadlayout.tables.sources import split_sheet
+
+_DRAWING_SUFFIXES = (".dxf", ".dwg")
 
 
-def load(path: str | PathLike[str], drawing: str | PathLike[str] | None = None) -> Project:
-    """Read a project.toml, or the one in a folder. `drawing` is read in place of the project's own."""
-    file = ProjectFile(Path(path))
+def load(
+    path: str | PathLike[str],
+    drawing: str | PathLike[str] | None = None,
+    *,
+    flows: str | PathLike[str] | None = None,
+    machines: str | PathLike[str] | None = None,
+    units: str | None = None,
+) -> Project:
+    """Read a project.toml, the one in a folder, or a DXF whose unit and layers can be guessed.
+
+    The other arguments take the place of the project's own drawing, tables and unit.
+    """
+    path = Path(path)
+    if path.suffix.lower() not in _DRAWING_SUFFIXES or path.is_dir():
+        file = ProjectFile(path)
+        _use_tables(file, flows, machines)
+        return _read(file, _open_hall(file, drawing, units))
+    guessed = guess(Path(drawing or path), units)
+    file = GuessedFile(guessed)
+    file.inputs.append(path.resolve())
+    _use_tables(file, flows, machines)
+    project = _read(file, guessed.drawing)
+    doubt_floor(guessed, project.plant)
+    refuse_doubts(guessed)
+    return project
+
+
+def _use_tables(
+    file: ProjectFile, flows: str | PathLike[str] | None, machines: str | PathLike[str] | None
+) -> None:
+    for section, given in (("flows", flows), ("machines", machines)):
+        if given is None:
+            continue
+        if not Path(split_sheet(str(given))[0]).is_file():
+            raise InputError(f"{given}: there is no such table. Give its path from the working folder.")
+        tables = {"table": str(Path(given).absolute())} | ({"routings": None} if section == "flows" else {})
+        settings = getattr(file.tables, section).model_copy(update=tables)
+        file.tables = file.tables.model_copy(update={section: settings})
+
+
+def _read(file: ProjectFile, hall: Drawing | None) -> Project:
     rows = _machine_rows(file)
-    hall = _open_hall(file, drawing)
     library_path = file.input("machines", "library")
     library = open_drawing(library_path, None, None) if library_path else None
     drawings = [opened for opened in (library, hall) if opened is not None]
@@ -55,6 +98,8 @@ def load(path: str | PathLike[str], drawing: str | PathLike[str] | None = None) 
             warnings=file.warnings,
             stored=stored.groups,
         )
+    if isinstance(file, GuessedFile) and not machines:
+        raise file.error("machines", None, "no machines were found. Give a table of them with --machines.")
     table, listed = file.tables.loop, [machine.name for machine in machines]
     names = loop_names(table, listed) if table else Names(listed)
     track = read_track(file, table, hall) if table else None
@@ -91,7 +136,9 @@ def load(path: str | PathLike[str], drawing: str | PathLike[str] | None = None) 
         raise file.error("loop", error.key, error.reason) from error
 
 
-def _open_hall(file: ProjectFile, replacement: str | PathLike[str] | None) -> Drawing | None:
+def _open_hall(
+    file: ProjectFile, replacement: str | PathLike[str] | None, units: str | None
+) -> Drawing | None:
     settings = file.tables.plant
     if replacement is None:
         path = file.input("plant", "drawing")
@@ -103,7 +150,7 @@ def _open_hall(file: ProjectFile, replacement: str | PathLike[str] | None) -> Dr
         # The drawing that was replaced is still the user's, and must not be overwritten either.
         if settings.drawing:
             file.inputs.append((file.path.parent / settings.drawing).resolve())
-    return open_drawing(path, settings.units, settings.window) if path else None
+    return open_drawing(path, units or settings.units, settings.window) if path else None
 
 
 def _plant(file: ProjectFile, hall: Drawing | None) -> Plant:

@@ -1,0 +1,1 @@
+"""Works out how a drawing with no project file is to be read, and says what it guessed."""

@@ -1,0 +1,94 @@
+"""The parts of a drawing that could each be the hall."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from scipy import ndimage
+
+from cadlayout.geometry.areas import lines_of
+
+Window = tuple[float, float, float, float]
+
+# Line work that is farther apart than the widest gate belongs to another building or storey. In metres.
+_WIDEST_GATE = 7.0
+_GATE_SHARE = 0.08
+_CELLS_PER_GATE = 4
+_MOST_CELLS = 1500
+_MARGIN = 0.5
+_LEAST_SHARE = 0.15
+_PAPER_RATIOS = (math.sqrt(2), 11 / 8.5, 17 / 11)
+_FRAMED_SHARE = 0.05
+_FRAME_GAP = 0.03
+
+
+@dataclass(frozen=True)
+class FloorCandidate:
+    """`area` is that of the convex hull of its line work."""
+
+    window: Window
+    area: float
+    is_frame: bool = False
+
+
+def hull_area(shapes: np.ndarray) -> float:
+    return float(shapely.convex_hull(shapely.multipoints(shapely.get_coordinates(shapes))).area)
+
+
+def floor_candidates(shapes: np.ndarray, may_hold_frames: bool) -> list[FloorCandidate]:
+    """Buildings from the largest down, and then sheet frames."""
+    lines = lines_of(shapes)
+    is_frame = frames_among(lines) if may_hold_frames else np.zeros(len(lines), bool)
+    found = sorted(map(candidate_of, _clusters(lines[~is_frame])), key=lambda each: -each.area)
+    buildings = [each for each in found if each.area > _LEAST_SHARE * found[0].area]
+    frames = [FloorCandidate(_window(line), hull_area(line), is_frame=True) for line in lines[is_frame]]
+    return buildings + frames
+
+
+def frames_among(lines: np.ndarray) -> np.ndarray:
+    """Rectangles with the proportions of paper that stand well clear of a large figure inside them."""
+    is_frame = np.zeros(len(lines), bool)
+    if not len(lines):
+        return is_frame
+    bounds = shapely.bounds(lines)
+    short, long = np.sort(bounds[:, 2:] - bounds[:, :2]).T
+    is_box = shapely.is_closed(lines) & np.isclose(shapely.length(lines), 2 * (short + long), rtol=1e-4)
+    is_paper = np.any([np.isclose(long, ratio * short, rtol=0.03) for ratio in _PAPER_RATIOS], axis=0)
+    for index in np.flatnonzero(is_box & is_paper & (long > long.max() / 2)):
+        inner = shapely.box(*bounds[index]).buffer(-_FRAME_GAP * short[index])
+        inside = lines[shapely.within(lines, inner)]
+        figures = shapely.envelope(inside)
+        spans = long[shapely.within(lines, inner)]
+        is_large = shapely.area(figures).max(initial=0) > _FRAMED_SHARE * inner.area
+        is_frame[index] = spans.max(initial=0) > long[index] / 4 and (is_large or len(inside) > 3)
+    return is_frame
+
+
+def candidate_of(lines: np.ndarray) -> FloorCandidate:
+    return FloorCandidate(_window(lines), hull_area(lines))
+
+
+def _window(shapes: np.ndarray) -> Window:
+    x0, y0, x1, y1 = shapely.total_bounds(shapes) + _MARGIN * np.array([-1, -1, 1, 1])
+    return round(float(x0), 1), round(float(y0), 1), round(float(x1), 1), round(float(y1), 1)
+
+
+def _clusters(lines: np.ndarray) -> list[np.ndarray]:
+    """Groups of lines that are near each other. What lies within a group's bounds joins it."""
+    if not len(lines):
+        return []
+    x0, y0, x1, y1 = shapely.total_bounds(lines)
+    side = max(x1 - x0, y1 - y0, _MARGIN)
+    cell = max(min(_WIDEST_GATE, _GATE_SHARE * side) / _CELLS_PER_GATE, side / _MOST_CELLS)
+    points, owners = shapely.get_coordinates(shapely.segmentize(lines, cell), return_index=True)
+    cells = ((points - (x0, y0)) / cell).astype(int)
+    grid = np.zeros(cells.max(axis=0) + 1, bool)
+    grid[tuple(cells.T)] = True
+    labels, _ = ndimage.label(ndimage.maximum_filter(grid, _CELLS_PER_GATE))
+    for box in ndimage.find_objects(labels):
+        grid[box] = True
+    labels, _ = ndimage.label(ndimage.maximum_filter(grid, 2) | (labels > 0))
+    label_of = np.zeros(len(lines), int)
+    label_of[owners] = labels[tuple(cells.T)]
+    return [lines[label_of == label] for label in np.unique(label_of)]

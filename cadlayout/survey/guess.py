@@ -1,0 +1,145 @@
+"""All guesses about a drawing, as the settings of a project file."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from cadlayout.dxf.drawing import Drawing, open_drawing
+from cadlayout.dxf.plant import shapes_on
+from cadlayout.model import InputError
+from cadlayout.model.units import METRES
+from cadlayout.survey.floors import FloorCandidate, Window, candidate_of, floor_candidates
+from cadlayout.survey.roles import (
+    FLOOR_ROLES,
+    Layer,
+    named_layers,
+    shapes_in_window,
+    with_contents,
+    with_floor,
+    with_role,
+)
+from cadlayout.survey.units import likely_unit
+
+PLANT_ROLES = ("outline", "walls", "obstacles", "keep_out")
+DRAW_OUTLINE = "Draw the hall's outline as a closed polyline on a layer PLANT."
+_USUAL_LAYERS = {"outline": "PLANT", "obstacles": "OBSTACLE", "keep_out": "KEEP-OUT", "machines": "MACHINE"}
+# Strays make the drawing at least this many times as long as the building.
+_STRAY_DISTANCE = 3.0
+_LEAST_KEPT = 0.5
+
+
+@dataclass
+class Guess:
+    """`drawing` is open in the unit and window chosen. Nothing is planned while there are `doubts`."""
+
+    drawing: Drawing
+    layers: list[Layer] = field(default_factory=list)
+    floors: list[FloorCandidate] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+
+    @property
+    def units(self) -> str:
+        return min(METRES, key=lambda unit: abs(METRES[unit] - self.drawing.scale))
+
+    def named(self, *roles: str) -> list[str]:
+        return with_role(self.layers, *roles)
+
+
+def guess(path: Path, units: str | None = None, window: Window | None = None) -> Guess:
+    """`units` and `window` are taken as given."""
+    if not path.is_file():
+        raise InputError(f"{path}: there is no such drawing. Give its path from the working folder.")
+    found = Guess(open_drawing(path, units, window))
+    found.layers, rivals = with_floor(found.drawing, named_layers(found.drawing))
+    if not len(_building(found)):
+        found.doubts.append(
+            f"No layer holds walls or an outline. {found.drawing.reference_advice() or DRAW_OUTLINE}"
+        )
+        return found
+    if rivals:
+        found.doubts.append(
+            f"The floor is taken from {quoted(found.named(*FLOOR_ROLES))}, but could be on {quoted(rivals)}."
+        )
+    if units is None:
+        _choose_unit(found)
+    _choose_floor(found)
+    found.layers = with_contents(found.drawing, found.layers)
+    shaped = [each.name for each in found.layers if (each.role, each.reason) == ("machines", "geometry")]
+    if len(shaped) > 1:
+        found.doubts.append(f"Each of {quoted(shaped)} may hold machines, and all are taken.")
+    for role in (*PLANT_ROLES, "machines"):
+        for reason in ("name", "geometry"):
+            names = [each.name for each in found.layers if each.reason == reason]
+            names = [name for name in found.named(role) if name in names]
+            if names and [name.upper() for name in names] != [_USUAL_LAYERS.get(role)]:
+                found.notes.append(f"Guessed from the {reason}: {role} on {quoted(names)}.")
+    return found
+
+
+def quoted(names: list[str]) -> str:
+    return ", ".join(f'"{name}"' for name in names)
+
+
+def _building(found: Guess) -> np.ndarray:
+    return shapes_in_window(found.drawing, found.named(*FLOOR_ROLES))
+
+
+def _candidates(found: Guess) -> list[FloorCandidate]:
+    is_unnamed = any(layer.reason == "geometry" and layer.role in FLOOR_ROLES for layer in found.layers)
+    return floor_candidates(_building(found), may_hold_frames=is_unnamed)
+
+
+def _choose_unit(found: Guess) -> None:
+    drawing, read_as, building = found.drawing, found.units, _building(found)
+    floors = _candidates(found)
+    if floors and _has_strays(building, floors[0].window):
+        # A stray line far away says nothing against the header.
+        building = building[shapely.intersects(building, shapely.box(*floors[0].window))]
+    x0, y0, x1, y1 = shapely.total_bounds(building)
+    swings = shapes_on(drawing, set(with_role(found.layers, "opening", *FLOOR_ROLES)))
+    likely = likely_unit(building, swings, read_as, drawing.states_unit)
+    factor = METRES[likely] / METRES[read_as]
+    size = f"{(x1 - x0) * factor:,.1f} x {(y1 - y0) * factor:,.1f} m"
+    if likely != read_as:
+        header = "states no unit"
+        if drawing.states_unit:
+            header = f"says {read_as}, which would make it {x1 - x0:,.6g} x {y1 - y0:,.6g} m"
+        found.doubts.append(f"The drawing {header}. In {likely} it is {size}: if so, give --units {likely}.")
+        found.drawing = open_drawing(drawing.path, likely, drawing.window)
+    elif not drawing.states_unit:
+        found.notes.append(f"Guessed from the size, {size}: the unit is {likely}.")
+
+
+def _choose_floor(found: Guess) -> None:
+    drawing, building = found.drawing, _building(found)
+    found.floors = _candidates(found)
+    if drawing.window or not found.floors:
+        return
+    window = found.floors[0].window
+    buildings = [floor for floor in found.floors if not floor.is_frame]
+    left_out = int((~shapely.within(building, shapely.box(*window))).sum())
+    if len(buildings) > 1:
+        found.doubts.append(
+            f"There are {len(buildings)} buildings or storeys. "
+            f"The largest is taken, with window {list(window)}."
+        )
+    elif left_out and (len(found.floors) > 1 or _has_strays(building, window)):
+        found.notes.append(
+            f"Guessed: window {list(window)}, to leave out a sheet frame or stray lines ({left_out} shapes)."
+        )
+    else:
+        # Outbuildings and free-standing columns belong to the one building.
+        found.floors = [candidate_of(building)]
+        return
+    # What is flattened does not depend on the window, so the file need not be read again.
+    drawing.window = window
+
+
+def _has_strays(building: np.ndarray, window: Window) -> bool:
+    """Whether a few shapes lie far outside the window."""
+    x0, y0, x1, y1 = shapely.total_bounds(building)
+    is_far = max(x1 - x0, y1 - y0) > _STRAY_DISTANCE * max(window[2] - window[0], window[3] - window[1])
+    return bool(is_far and shapely.intersects(building, shapely.box(*window)).mean() >= _LEAST_KEPT)

@@ -1,0 +1,64 @@
+"""A drawing, read as guessed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from cadlayout.dxf.machines import read_machines
+from cadlayout.dxf.plant import read_plant
+from cadlayout.dxf.stored import read_stored
+from cadlayout.geometry.areas import lines_of, without_holes
+from cadlayout.geometry.floor import THICKEST_WALL
+from cadlayout.model import InputError, Machine, Plant
+from cadlayout.survey.floors import hull_area
+from cadlayout.survey.guess import DRAW_OUTLINE, PLANT_ROLES, Guess, quoted
+from cadlayout.survey.roles import FLOOR_ROLES, shapes_in_window
+
+_LEAST_FLOOR_SHARE = 0.2
+_LEAST_WALLED_SHARE = 0.5
+_EDGE_SAMPLES = 500
+
+
+@dataclass(frozen=True)
+class Reading:
+    """`plant` is None if no floor was found."""
+
+    guess: Guess
+    plant: Plant | None
+    machines: list[Machine]
+
+
+def read(guess: Guess) -> Reading:
+    """What stands in the way is added to the guess's doubts."""
+    drawing, plant = guess.drawing, None
+    if guess.floors:
+        try:
+            plant = read_plant(drawing, *map(guess.named, PLANT_ROLES))
+        except InputError as error:
+            guess.doubts.append(str(error).removeprefix(f"{drawing.path}: "))
+        else:
+            doubt_floor(guess, plant)
+    machines = read_machines(drawing, guess.named("machines"), read_stored(drawing).groups)
+    return Reading(guess, plant, machines)
+
+
+def doubt_floor(guess: Guess, plant: Plant) -> None:
+    layers = guess.named(*FLOOR_ROLES)
+    shapes = shapes_in_window(guess.drawing, layers)
+    spread = hull_area(shapes)
+    if plant.floor.area < _LEAST_FLOOR_SHARE * spread:
+        guess.doubts.append(
+            f"The lines on {quoted(layers)} spread over {spread:,.0f} m² but enclose only "
+            f"{plant.floor.area:,.0f} m². {DRAW_OUTLINE}"
+        )
+    elif not guess.named("outline") and _walled_share(plant.floor, shapes) < _LEAST_WALLED_SHARE:
+        guess.doubts.append(f"Most of the floor's edge has no wall on {quoted(layers)}. {DRAW_OUTLINE}")
+
+
+def _walled_share(floor: BaseGeometry, walls: np.ndarray) -> float:
+    edge = without_holes(floor).boundary
+    points = shapely.line_interpolate_point(edge, np.linspace(0, 1, _EDGE_SAMPLES), normalized=True)
+    walled, _ = shapely.STRtree(lines_of(walls)).query(points, "dwithin", distance=THICKEST_WALL)
+    return len(set(walled)) / _EDGE_SAMPLES
