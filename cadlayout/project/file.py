@@ -12,7 +12,7 @@ from cadlayout.model import InputError, suggest
 from cadlayout.project.schema import ProjectTables
 from cadlayout.project.toml_text import toml_remedy, with_plain_paths
 from cadlayout.tables.grid import Grid
-from cadlayout.tables.sources import read_table, split_sheet
+from cadlayout.tables.sources import machines_beside, read_table, split_sheet
 from cadlayout.tables.text import read_text
 
 _FILE_NAME = "project.toml"
@@ -85,22 +85,35 @@ class ProjectFile:
             raise self.error(
                 table, key, f"there is no file {path}. Give its path from the project's folder.{hint}"
             )
-        self.inputs.append(path.resolve())
+        if path.resolve() not in self.inputs:
+            self.inputs.append(path.resolve())
         return path
 
     def table(self, section: str, key: str) -> Grid | None:
         """The table that a key names, if it is given. What its parser warns of is added to `warnings`."""
-        path = self.input(section, key)
-        if path is None:
+        grid = self._named_table(section, key)
+        if grid is None and section == "machines":
+            grid = self._machines_beside_flows()
+        if grid is None:
             return None
-        _, sheet = split_sheet(getattr(getattr(self.tables, section), key))
-        grid = read_table(path, section if key == "table" else key, sheet)
         if (other := self._keys_by_table.setdefault((section, grid.place), key)) != key:
             raise self.error(
                 section, key, f"{grid.name} is read as {other} too, and would count twice. Remove one."
             )
         self.warnings += grid.warnings
         return replace(grid, warnings=self.warnings)
+
+    def _named_table(self, section: str, key: str) -> Grid | None:
+        path = self.input(section, key)
+        if path is None:
+            return None
+        _, sheet = split_sheet(getattr(getattr(self.tables, section), key))
+        return read_table(path, section if key == "table" else key, sheet)
+
+    def _machines_beside_flows(self) -> Grid | None:
+        name = self.tables.flows.table
+        path = self.input("flows", "table") if name and split_sheet(name)[1] is None else None
+        return machines_beside(path) if path else None
 
     def _line_of(self, table: str, key: str | None, index: int) -> int | None:
         current, heads = None, 0

@@ -56,12 +56,13 @@ class Chart:
 
 def read_chart(grid: Grid, names: Names, entry: re.Pattern[str] = _AMOUNT) -> Chart | None:
     """None if the grid is no chart. Lines of no machine are remarks, unless they hold an `entry`."""
-    corner = _open_corner(grid.rows) if isinstance(names, OpenNames) else _corner(grid.rows, names)
+    rows = grid.rows if isinstance(names, OpenNames) else _labels_first(grid.rows, names)
+    corner = _open_corner(rows) if isinstance(names, OpenNames) else _corner(rows, names)
     if corner is None:
         return None
     start, label_column, header = corner
-    body = grid.rows[start + 1 :]
-    captions = [cell for row in (*grid.rows[:start], header[: label_column + 1]) for cell in row]
+    body = rows[start + 1 :]
+    captions = [cell for row in (*rows[:start], header[: label_column + 1]) for cell in row]
 
     targets: dict[str, int] = {}
     sources: dict[str, Row] = {}
@@ -109,6 +110,17 @@ def _unused_name(label: Cell, names: Names, used: Container[str]) -> str:
     return name
 
 
+def _labels_first(rows: Sequence[Row], names: Names) -> Sequence[Row]:
+    """Moves the rows' labels to the left, if they stand on the right."""
+    start = next((index for index, row in enumerate(rows) if any(names.find(cell.text) for cell in row)), 0)
+    header, body = rows[start], rows[start + 1 :]
+    last = len(header) - 1
+    is_labelled = any(names.find(row[last].text) for row in body) and not names.find(header[last].text)
+    if is_labelled and not any(names.find(cell.text) for row in body for cell in row[:last]):
+        return [(row[last], *row[:last]) for row in rows]
+    return rows
+
+
 def _corner(rows: Sequence[Row], names: Names) -> tuple[int, int, Row] | None:
     """The header's index, the column of the rows' labels, and the header."""
     for index, row in enumerate(rows[:-1]):
@@ -147,8 +159,9 @@ def _open_corner(rows: Sequence[Row]) -> tuple[int, int, Row] | None:
         index, column = corner
         across = {folded(cell.text) for cell in rows[index][column + 1 :] if cell.text}
         down = {folded(row[column].text) for row in rows[index + 1 :]}
-        # Past the first column, numbers that agree are more likely entries than labels.
-        return sum(not (column and _AMOUNT.fullmatch(label)) for label in across & down)
+        # Numbers that agree are entries, unless a first column and a corner make them labels.
+        is_inside = column or _AMOUNT.fullmatch(rows[index][0].text)
+        return sum(not (is_inside and _AMOUNT.fullmatch(label)) for label in across & down)
 
     corners = [
         (index, column)

@@ -30,6 +30,7 @@ _COLUMNS = (
     Column("trips", _TRIPS, required=True, stand_ins=_AMOUNTS),
     Column("cost", ("unit cost", "kosten")),
 )
+_CURRENCY = re.compile(r"[$€£¥]|\b(EUR|USD|GBP|CHF)\b")
 _PERIOD = re.compile(r" ?(?:/|\bper\b) ?([^\W\d]+)$")
 
 
@@ -56,11 +57,15 @@ def parse_flows(grid: Grid, names: Names, keep_own: bool = False) -> list[Flow]:
     flows = []
     for record in read_records(grid, _COLUMNS):
         source, target = names.named_by(record["from"]), names.named_by(record["to"])
-        cost = record.number("cost") if record.has("cost") else 1.0
+        cost = _cost(record["cost"]) if record.has("cost") else 1.0
         flows.append(Flow(source, target, _trips(record["trips"], periods), cost))
         if source == target and flows[-1].trips and not keep_own:
             grid.warnings.append(f'{record["to"].place}: the flow from "{source}" to itself is left out.')
     return flows
+
+
+def _cost(cell: Cell) -> float:
+    return number(replace(cell, text=_CURRENCY.sub("", cell.text).strip()))
 
 
 def _trips(cell: Cell, periods: set[str]) -> float:

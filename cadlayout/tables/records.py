@@ -133,7 +133,7 @@ def _is_name(cell: Cell) -> bool:
 
 
 def _is_aside(record: Record, filled: Sequence[Cell], columns: Sequence[Column]) -> bool:
-    if filled[0].text.startswith("# "):
+    if filled[0].text.startswith(("# ", "```")):
         return True
     required = [column.name for column in columns if column.required]
     return is_total(filled[0]) and (len(required) == 1 or not all(map(record.has, required)))

@@ -18,6 +18,7 @@ _SHEET_NAMES = {
     "spacing": "spacings?|gaps|clearances|abstände",
     "distances": "distances?|entfernungen|distanzen|distancias",
 }
+_NOTES = re.compile(r"readme|notes?|info|instructions|help|cover|about|legend|hinweise|deckblatt")
 _WORKBOOK_AND_SHEET = re.compile(r"(.*?\.(?:xls[xmb]?|ods))#(.+)", re.IGNORECASE)
 
 
@@ -56,13 +57,27 @@ def read_table(path: Path, kind: str, sheet: str | None = None) -> Grid:
     return grid
 
 
+def machines_beside(path: Path) -> Grid | None:
+    """The sheet of machines, if `path` is a workbook that has one among others."""
+    sheets = sheets_of(path) if read_bytes(path).startswith(WORKBOOK_MARKS) else {}
+    named = _just_named([name for name, is_visible in sheets.items() if is_visible], "machines")
+    grid = read_sheet(path, named[0]) if len(named) == 1 < len(sheets) else None
+    if grid:
+        grid.warnings.append(f"The machines table is read from {grid.name}.")
+    return grid
+
+
+def _just_named(sheets: list[str], kind: str) -> list[str]:
+    return [name for name in sheets if re.fullmatch(_SHEET_NAMES[kind], "".join(_words(name)))]
+
+
 def _candidates(sheets: list[str], kind: str) -> list[str]:
     """Sheets with just that name, or else with it among other words, or else of no known kind."""
     for wanted in (kind, "routings") if kind == "flows" else (kind,):
-        exact = [name for name in sheets if re.fullmatch(_SHEET_NAMES[wanted], "".join(_words(name)))]
-        if named := exact or [name for name in sheets if wanted in _kinds(name)]:
+        if named := _just_named(sheets, wanted) or [name for name in sheets if wanted in _kinds(name)]:
             return named
-    return sheets if len(sheets) == 1 else [name for name in sheets if not _kinds(name)]
+    others = [name for name in sheets if not (_kinds(name) or _NOTES.fullmatch("".join(_words(name))))]
+    return sheets if len(sheets) == 1 else others
 
 
 def _kinds(sheet: str) -> set[str]:

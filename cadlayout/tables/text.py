@@ -36,6 +36,16 @@ _USUAL_LETTERS = {
     "cp932": re.compile(rb"[\x81-\x83\x88-\x98][\x40-\xfc]"),
     "cp950": re.compile(rb"[\xa1\xa4-\xc6][\x40-\xfe]"),
 }
+_AS_WESTERN = "cadlayout.western"
+
+
+def _as_western(error: UnicodeError) -> tuple[str, int]:
+    """Reads a byte that does not fit the file's encoding as a Western European letter."""
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(_AS_WESTERN, _as_western)
 
 
 def read_bytes(path: Path) -> bytes:
@@ -61,7 +71,7 @@ def read_text(path: Path, warnings: list[str]) -> str:
         if encoding != "utf-8":
             raise unreadable from error
         encoding = _code_page(data)
-        text = data.removeprefix(codecs.BOM_UTF8).decode(encoding, errors="replace")
+        text = data.removeprefix(codecs.BOM_UTF8).decode(encoding, errors=_AS_WESTERN)
         warnings.append(
             f"{path.name} is not clean UTF-8 and was read as {encoding}. Check the accents in names."
         )

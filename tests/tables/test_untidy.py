@@ -74,6 +74,16 @@ def test_relations_with_numbered_rows(grid, text):
     assert parse_relations(grid(text), NAMES) == {("Saw", "Oven"): "A"}
 
 
+def test_labels_on_the_right_and_prices(grid):
+    assert parse_flows(grid("CNC-1,Oven,\n12,,Saw\n,12,CNC-1"), NAMES) == FLOWS
+    assert parse_flows(grid("from,to,trips,cost\nSaw,Oven,1,$1.5"), NAMES)[0].cost == 1.5
+
+
+def test_distances_are_not_taken_for_labels(grid):
+    with pytest.raises(InputError, match="not square"):
+        parse_distances(grid("W,A,B\n0,1.5,3\n1.5,0,4\n3,4,0"))
+
+
 def test_charts_of_lengths(grid):
     assert parse_spacing(grid("Gaps in mm\n,Saw,Oven\nSaw,,500\nOven,,"), NAMES) == {("Saw", "Oven"): 0.5}
     triangle = grid("No,(cm),W,A,B\n1,W,,100,200\n2,A,,,300\n3,B,,,")

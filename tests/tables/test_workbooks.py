@@ -81,8 +81,7 @@ def test_one_workbook_holds_all_tables(tmp_path, suffix):
     }
     name = write(tmp_path / f"book.{suffix}", sheets).name
     (tmp_path / "project.toml").write_text(
-        f'plant.size = [9, 9]\nmachines.table = "{name}"\n'
-        f'[flows]\ntable = "{name}"\nroutings = "{name}#week 2"'
+        f'plant.size = [9, 9]\n[flows]\ntable = "{name}"\nroutings = "{name}#week 2"'
     )
     assert list(load(tmp_path).flows) == [Flow("Säge", "101", 1.125), Flow("101", "Säge", 1)]
 
@@ -116,8 +115,8 @@ def test_times_and_unsaved_totals(tmp_path):
 
 
 def test_a_sheet_is_not_chosen_at_random(tmp_path):
-    path = write(tmp_path / "a.xlsx", {"May": [HEADER], "June": [HEADER]})
-    with pytest.raises(InputError, match=r'"May", "June".*a\.xlsx#May'):
+    path = write(tmp_path / "a.xlsx", {"Read me": [["Hello"]], "May": [HEADER], "June": [HEADER]})
+    with pytest.raises(InputError, match=r'are "May", "June".*a\.xlsx#May'):
         read_table(path, "flows")
     with pytest.raises(InputError, match='Did you mean "June"'):
         read_table(path, "flows", "Juni")
