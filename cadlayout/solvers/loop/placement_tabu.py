@@ -1,6 +1,6 @@
 """Tabu search by swaps. It beats annealing where flows and distances have little structure."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -27,9 +27,11 @@ def memory_of(state: State) -> Memory:
 def walk(tables: Tables, state: State, memory: Memory, first: int, count: int, rng: np.ndarray) -> None:
     """At each step make the best swap that does not send both machines back, unless it sets a record."""
     station, barred_until = state.station, memory.barred_until
-    size = np.uint64(len(station))
+    # Unsigned indices spare numba its test for negative ones.
+    size: Any = np.uint64(len(station))
     for step in range(first, first + count):
-        least, chosen = np.float32(np.inf), (size, size)
+        least: Any = np.float32(np.inf)
+        chosen = (size, size)
         for one in range(np.uint64(tables.machines)):
             for other in range(one + np.uint64(1), size):
                 cost = swap_cost(tables, state, one, other)

@@ -20,7 +20,7 @@ def tables(bench):
         bench.warm(_laid, cases / "woodworking-line", method, 0.5, 0)
     table = Table(
         "Medians over the seeds. Cost and bound are in m².",
-        ("Case", "Method", "Seconds", "Valid", "Cost", "Bound", "Envelope cells", "Used", "MB"),
+        ("Case", "Method", "Full time, s", "Valid", "Cost", "Bound", "Envelope cells", "Used", "MB"),
     )
 
     def row(name, method, seconds, seeds=None):
