@@ -18,7 +18,7 @@ from cadlayout.model.loop import LoopError
 from cadlayout.model.project import NO_PLANT, unplaced_dock
 from cadlayout.project.aisles import aisle_settings
 from cadlayout.project.file import ProjectFile
-from cadlayout.project.guessed import GuessedFile, refuse_doubts
+from cadlayout.project.guessed import GuessedFile
 from cadlayout.project.lines import read_lines
 from cadlayout.project.loop import is_diagram, loop_names, read_jobs, read_track, with_machines
 from cadlayout.project.machines import join_machines
@@ -26,7 +26,6 @@ from cadlayout.project.relations import read_relations
 from cadlayout.project.rows import rows_settings
 from cadlayout.project.zones import all_zones
 from cadlayout.survey.guess import guess
-from cadlayout.survey.reading import doubt_floor
 from cadlayout.tables.flows import parse_flows
 from cadlayout.tables.machines import MachineRow, parse_machines
 from cadlayout.tables.names import Names
@@ -57,10 +56,7 @@ def load(
     file = GuessedFile(guessed)
     file.inputs.append(path.resolve())
     _use_tables(file, flows, machines)
-    project = _read(file, guessed.drawing)
-    doubt_floor(guessed, project.plant)
-    refuse_doubts(guessed)
-    return project
+    return _read(file, guessed.drawing)
 
 
 def _use_tables(
@@ -156,7 +152,8 @@ def _open_hall(
 def _plant(file: ProjectFile, hall: Drawing | None) -> Plant:
     settings, aisles = file.tables.plant, file.tables.aisles
     if hall is not None:
-        plant = read_plant(hall, settings.outline, settings.walls, settings.obstacles, settings.keep_out)
+        layers = (settings.outline, settings.walls, settings.obstacles, settings.keep_out)
+        plant = file.plant if isinstance(file, GuessedFile) else read_plant(hall, *layers)
         return replace(plant, aisles=read_aisles(hall, plant.angle, aisles.fixed, aisles.one_way))
     if settings.size is None:
         raise file.error("plant", None, 'there is no hall. Give drawing = "hall.dxf" or size = [40, 25].')

@@ -53,6 +53,8 @@ def guess(path: Path, units: str | None = None, window: Window | None = None) ->
     if not path.is_file():
         raise InputError(f"{path}: there is no such drawing. Give its path from the working folder.")
     found = Guess(open_drawing(path, units, window))
+    # The window is in metres, so it means nothing until the unit is settled.
+    found.drawing.window = None
     found.layers, rivals = with_floor(found.drawing, named_layers(found.drawing))
     if not len(_building(found)):
         found.doubts.append(
@@ -65,6 +67,10 @@ def guess(path: Path, units: str | None = None, window: Window | None = None) ->
         )
     if units is None:
         _choose_unit(found)
+    found.drawing.window = window
+    if not len(_building(found)):
+        found.doubts.append("No walls or outline lie in the window. Give its corners in metres.")
+        return found
     _choose_floor(found)
     found.layers = with_contents(found.drawing, found.layers)
     shaped = [each.name for each in found.layers if (each.role, each.reason) == ("machines", "geometry")]
@@ -108,7 +114,7 @@ def _choose_unit(found: Guess) -> None:
         if drawing.states_unit:
             header = f"says {read_as}, which would make it {x1 - x0:,.6g} x {y1 - y0:,.6g} m"
         found.doubts.append(f"The drawing {header}. In {likely} it is {size}: if so, give --units {likely}.")
-        found.drawing = open_drawing(drawing.path, likely, drawing.window)
+        found.drawing = open_drawing(drawing.path, likely)
     elif not drawing.states_unit:
         found.notes.append(f"Guessed from the size, {size}: the unit is {likely}.")
 

@@ -31,20 +31,28 @@ class Reading:
 
 
 def read(guess: Guess) -> Reading:
+    plant, drawing = guessed_plant(guess), guess.drawing
+    return Reading(guess, plant, read_machines(drawing, guess.named("machines"), read_stored(drawing).groups))
+
+
+def guessed_plant(guess: Guess) -> Plant | None:
     """What stands in the way is added to the guess's doubts."""
-    drawing, plant = guess.drawing, None
-    if guess.floors:
-        try:
-            plant = read_plant(drawing, *map(guess.named, PLANT_ROLES))
-        except InputError as error:
-            guess.doubts.append(str(error).removeprefix(f"{drawing.path}: "))
-        else:
-            doubt_floor(guess, plant)
-    machines = read_machines(drawing, guess.named("machines"), read_stored(drawing).groups)
-    return Reading(guess, plant, machines)
+    if not guess.floors:
+        return None
+    try:
+        plant = read_plant(guess.drawing, *map(guess.named, PLANT_ROLES))
+    except InputError as error:
+        guess.doubts.append(f"No floor: {str(error).removeprefix(f'{guess.drawing.path}: ')}")
+        return None
+    except shapely.errors.GEOSException:
+        layers = quoted(guess.named(*FLOOR_ROLES))
+        guess.doubts.append(f"The lines on {layers} are too tangled to give a floor. {DRAW_OUTLINE}")
+        return None
+    _doubt_floor(guess, plant)
+    return plant
 
 
-def doubt_floor(guess: Guess, plant: Plant) -> None:
+def _doubt_floor(guess: Guess, plant: Plant) -> None:
     layers = guess.named(*FLOOR_ROLES)
     shapes = shapes_in_window(guess.drawing, layers)
     spread = hull_area(shapes)

@@ -90,6 +90,12 @@ def test_an_absurd_unit_is_named_with_the_one_that_fits(tmp_path, flows):
     assert cadlayout.load(path, flows=flows, units="mm").plant.floor.area == pytest.approx(480, abs=0.05)
 
 
+def test_a_window_is_in_metres_of_the_guessed_unit(tmp_path):
+    path = draw(tmp_path / "hall.dxf", header=METRES, more=[("A-WALL", 50, 0, 70, 12)])
+    assert cadlayout.inspect(path, window=(49, -1, 71, 13)).size == pytest.approx((20, 12), abs=0.05)
+    assert "No walls or outline lie in the window" in cadlayout.inspect(path, window=(90, 0, 99, 9)).doubts[1]
+
+
 def test_a_drawing_and_flows_make_a_project(tmp_path, flows):
     project = cadlayout.load(draw(tmp_path / "hall.dxf"), flows=flows)
     assert project.flows[0] == cadlayout.Flow("Saw", "Mill", 10)
@@ -140,3 +146,8 @@ def test_init_overwrites_nothing(tmp_path):
 def test_real_plans_that_need_a_decision(shared, name, units, doubt):
     found = cadlayout.inspect(shared / f"drawings/plans/{name}.dxf")
     assert found.units == units and doubt in " ".join(found.doubts)
+
+
+def test_a_drawing_alone_asks_for_flows(tmp_path):
+    refused = command("plan", draw(tmp_path / "hall.dxf"), "--out", tmp_path / "out")
+    assert refused.exit_code == 2 and "Give a table with --flows" in refused.stderr
