@@ -125,7 +125,7 @@ class Flattener:
             if not is_finite(head):
                 raise InputError(
                     f'{self._path}: the base point of block "{readable(layout.name)}" '
-                    f'(handle {head.dxf.handle}, layer "{layer_name(head)}") is NaN or infinite. Define the block again.'
+                    f"(handle {head.dxf.handle}) is NaN or infinite. Define the block again."
                 )
             self._open_blocks[layout.name] = np.vstack([matrix[:2], (-base.x, -base.y, 1) @ matrix])
             try:

@@ -1,5 +1,7 @@
 """layout.dxf: the user's own drawing, with machines moved and our layers drawn anew."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import cast
 
 import shapely
@@ -29,7 +31,7 @@ from cadlayout.dxf.write_moves import move_entities
 from cadlayout.dxf.write_pen import Pen
 from cadlayout.dxf.write_shapes import label_point, polygons
 from cadlayout.dxf.zones import ZONE_LAYER
-from cadlayout.model import Machine, Outcome, Plant
+from cadlayout.model import InputError, Machine, Outcome, Plant
 from cadlayout.model.units import METRES
 
 _NEW_VERSION = "R2013"
@@ -40,7 +42,8 @@ def drawing_bytes(outcome: Outcome) -> bytes:
     """The DXF file of an outcome. The project's drawing itself is not changed."""
     project, layout = outcome.project, outcome.layout
     hall = project._drawing if isinstance(project._drawing, Drawing) else None
-    pen = _copy_of(hall) if hall else _new_drawing(project.plant)
+    with _blaming(hall):
+        pen = _copy_of(hall) if hall else _new_drawing(project.plant)
     if APPLICATION not in pen.document.appids:
         pen.document.appids.add(APPLICATION)
     groups = _place_machines(pen, layout.machines, hall)
@@ -52,8 +55,23 @@ def drawing_bytes(outcome: Outcome) -> bytes:
     draw_loop(pen, layout, project)
     draw_labels(pen, outcome, groups)
     draw_inherited_faults(pen, layout)
-    _show_hall(pen, project.plant)
-    return file_bytes(pen.document, pen.scale, hall.data if hall else b"")
+    with _blaming(hall):
+        _show_hall(pen, project.plant)
+        return file_bytes(pen.document, pen.scale, hall.data if hall else b"")
+
+
+@contextmanager
+def _blaming(hall: Drawing | None) -> Iterator[None]:
+    """Some damage shows only on saving, and ezdxf then raises errors of every kind."""
+    try:
+        yield
+    except Exception as error:
+        if hall is None:
+            raise
+        raise InputError(
+            f"{hall.path}: this DXF file is too damaged to be saved again ({error!r}). "
+            "Run RECOVER on it in your CAD program and export it again."
+        ) from error
 
 
 def _copy_of(hall: Drawing) -> Pen:
