@@ -113,7 +113,7 @@ def _choose_unit(found: Guess) -> None:
         header = "states no unit"
         if drawing.states_unit:
             header = f"says {read_as}, which would make it {x1 - x0:,.6g} x {y1 - y0:,.6g} m"
-        found.doubts.append(f"The drawing {header}. In {likely} it is {size}: if so, give --units {likely}.")
+        found.doubts.append(f"The drawing {header}. With --units {likely} it is {size}.")
         found.drawing = open_drawing(drawing.path, likely)
     elif not drawing.states_unit:
         found.notes.append(f"Guessed from the size, {size}: the unit is {likely}.")
