@@ -28,7 +28,13 @@ def without_holes(shape: Any) -> BaseGeometry:
 
 def offset(shape: Any, distance: float) -> Any:
     """Grow or shrink, keeping corners sharp."""
-    return shapely.buffer(shape, distance, cap_style="square", join_style="mitre")
+    grown = shapely.buffer(shape, distance, cap_style="square", join_style="mitre")
+    # Sharp corners of a tightly curved outline can cross each other.
+    return (
+        grown
+        if np.all(shapely.is_valid(grown))
+        else shapely.make_valid(grown, method="structure", keep_collapsed=False)
+    )
 
 
 def lines_of(shapes: np.ndarray) -> np.ndarray:

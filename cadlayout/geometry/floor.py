@@ -139,6 +139,7 @@ def _rooms(shell: BaseGeometry, lines: BaseGeometry, drop_outside: bool) -> tupl
         is_small = shapely.area(rooms) < min(_GAPS[-1] ** 2, shapely.area(rooms).max())
         is_room[np.flatnonzero(is_room)] = ~(is_small & (opening > _OPEN_SHARE * shapely.length(rooms)))
     floor = shapely.union_all([shapely.Polygon(), *spaces[is_room]]).intersection(shell)
+    floor = shapely.MultiPolygon(list(polygons_of(floor)))
     # A wall drawn as one line has floor on both sides, and needs a body to part them.
     inside = offset(offset(floor, _HAIR), -3 * _HAIR)
     single = shapely.get_parts(lines.intersection(inside))
