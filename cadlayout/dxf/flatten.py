@@ -1,7 +1,6 @@
 """Entities and blocks as flat arrays of shapes. Each block is flattened once and placed by a matrix."""
 
 import math
-from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
@@ -30,13 +29,9 @@ _ANNOTATIONS = frozenset(
 
 
 class Flattener:
-    """Works in drawing units; `scale` only serves messages.
+    """Works in drawing units; `scale` only serves messages. `unread` holds what was left out, by handle."""
 
-    What is left out goes into `unread` by handle, and its handle into `problems` by reason.
-    """
-
-    def __init__(self, document: Document, path: Path | str = "drawing", scale: float = 1.0) -> None:
-        self.problems: dict[str, list[str]] = defaultdict(list)
+    def __init__(self, document: Document, path: Path, scale: float) -> None:
         self.unread: dict[str, Unread] = {}
         self.missing_references: set[str] = set()
         self._document, self._path, self._scale = document, path, scale
@@ -65,9 +60,6 @@ class Flattener:
                 f"{limits.MOST_VERTICES:,} vertices, with blocks and arrays expanded. {limits.SMALLER}",
             )
         return part
-
-    def entity(self, entity: Any, tolerance: float) -> Sketch:
-        return self.measured(entity, tolerance).sketch
 
     def block(self, name: str, tolerance: float) -> Sketch:
         """The content of a block about its base point."""
@@ -136,7 +128,6 @@ class Flattener:
         return self._blocks[layout.name, fineness]
 
     def _left_out(self, entity: Any, reason: str) -> Plain:
-        self.problems[reason].append(entity.dxf.handle)
         self.unread.setdefault(entity.dxf.handle, Unread(reason, self._place(entity), is_proxy(entity)))
         return _NOTHING
 
