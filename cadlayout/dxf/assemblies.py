@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from cadlayout.dxf.arrays import cells_of, entity_handle
 from cadlayout.dxf.drawing import Drawing, Item
 from cadlayout.dxf.flatten import transformed
 from cadlayout.dxf.layers import short_name
@@ -41,7 +42,7 @@ class Assembler:
         known = self._known(groups, order)
         taken = {item for assembly in known for item in assembly.items}
         free = [item for item in self._drawing.items if item not in taken]
-        drawn = [item for item in free if self._is_machine(item)]
+        drawn = [cell for item in free if self._is_machine(item) for cell in cells_of(self._drawing, item)]
         marks = [item for item in free if item.block is None and not item.content.is_drawn.any()]
         texts = [item for item in marks if item.content.texts[0] and not self._drawing.is_hidden(item.layer)]
         ports = [
@@ -58,7 +59,7 @@ class Assembler:
                     f"the {port.layer} point at {point.x:.2f}, {point.y:.2f} is on no machine."
                 )
         inside = [each for each in known + found if self._drawing.in_window(each.footprint.envelope.centroid)]
-        return sorted(inside, key=lambda assembly: order[assembly.items[0].handle])
+        return sorted(inside, key=lambda assembly: order[entity_handle(assembly.items[0].handle)])
 
     def _known(self, groups: Mapping[str, Sequence[str]], order: Mapping[str, int]) -> list[Assembly]:
         known = []

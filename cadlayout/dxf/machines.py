@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 import shapely
 
+from cadlayout.dxf.arrays import cells_of, entity_handle
 from cadlayout.dxf.assemblies import PORT_LAYERS, Assembler, Assembly
 from cadlayout.dxf.drawing import Drawing, Item
 from cadlayout.dxf.flatten import CURVE_TOLERANCE, Sketch
 from cadlayout.dxf.layers import is_output, readable, short_name
 from cadlayout.dxf.scale import check_block_size
+from cadlayout.dxf.stored_ports import with_stored_facings
 from cadlayout.geometry.footprint import footprint_of
 from cadlayout.model.errors import InputError, suggest
 from cadlayout.model.machine import Machine, Port
@@ -46,19 +48,14 @@ def read_machines(
             name = f"{drawn_name} #{copy}"
         reserved.add(name)
         first = assembly.items[0]
-        if first.block and _entity(drawing, first.handle).mcount > 1:
-            drawing.warn(
-                f'"{name}" is a block array and is read as one machine. Use single inserts for several.'
-            )
-        machines.append(
-            Machine(
-                name,
-                assembly.footprint,
-                *_ports(drawing, name, sketch),
-                rotation=_rotation(first.matrix),
-                _source=Source(drawing, tuple(item.handle for item in assembly.items), first.block),
-            )
+        machine = Machine(
+            name,
+            assembly.footprint,
+            *_ports(drawing, name, sketch),
+            rotation=_rotation(first.matrix),
+            _source=Source(drawing, tuple(item.handle for item in assembly.items), first.block),
         )
+        machines.append(with_stored_facings(machine, drawing, first.block, first.matrix))
     return machines
 
 
@@ -78,7 +75,8 @@ def read_block(drawing: Drawing, block_name: str) -> Machine:
     check_block_size(drawing.path, block_name, drawing.scale, x1 - x0, y1 - y0)
     footprint = footprint_of(shapes)
     ports = _ports(drawing, block_name, sketch)
-    return Machine(block_name, footprint, *ports, placed=False, _source=Source(drawing, (), found))
+    machine = Machine(block_name, footprint, *ports, placed=False, _source=Source(drawing, (), found))
+    return with_stored_facings(machine, drawing, found)
 
 
 def line_work(machines: Sequence[Machine]) -> list[np.ndarray]:
@@ -90,7 +88,9 @@ def line_work(machines: Sequence[Machine]) -> list[np.ndarray]:
         if isinstance(source, Source):
             drawing = source.drawing
             if drawing not in items:
-                items[drawing] = {item.handle: item for item in drawing.items}
+                items[drawing] = {
+                    each.handle: each for item in drawing.items for each in (item, *cells_of(drawing, item))
+                }
             sketches = [items[drawing][handle].sketch for handle in source.handles]
             shapes = _visible(drawing, Sketch.joined(sketches or [_block_sketch(drawing, str(source.block))]))
         found.append(np.asarray(machine._move.shape(shapes)))
@@ -107,7 +107,7 @@ def _visible(drawing: Drawing, sketch: Sketch) -> np.ndarray:
 
 
 def _entity(drawing: Drawing, handle: str) -> Any:
-    return drawing.document.entitydb[handle]
+    return drawing.document.entitydb[entity_handle(handle)]
 
 
 def _drawn_name(drawing: Drawing, assembly: Assembly, sketch: Sketch) -> str:

@@ -12,6 +12,7 @@ from ezdxf.entities.dxfobj import DXFObject
 from ezdxf.filemanagement import new
 from ezdxf.layouts.layouts import Layouts
 
+from cadlayout.dxf.arrays import split_array
 from cadlayout.dxf.drawing import Drawing, load_document, model_space
 from cadlayout.dxf.machines import Source
 from cadlayout.dxf.stored import APPLICATION
@@ -121,6 +122,8 @@ def _place_machines(pen: Pen, machines: tuple[Machine, ...], hall: Drawing | Non
             continue
         source = machine._source
         if hall and isinstance(source, Source) and source.handles and source.drawing.data == hall.data:
+            if source.handles[0] not in by_handle:
+                by_handle |= split_array(pen.space, source.handles[0])
             entities = [by_handle[handle] for handle in source.handles]
             if not machine._move.is_identity:
                 entities = move_entities(pen, entities, machine._move)
