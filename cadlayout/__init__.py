@@ -37,6 +37,7 @@ if TYPE_CHECKING:
         Schedule,
         Track,
         Trip,
+        VehicleSettings,
         Violation,
     )
     from cadlayout.project.load import load
@@ -70,6 +71,7 @@ __all__ = [
     "Schedule",
     "Track",
     "Trip",
+    "VehicleSettings",
     "Violation",
     "aisles",
     "check",

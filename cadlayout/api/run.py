@@ -86,7 +86,8 @@ class Run:
         seconds = clock() - self.budget.started
         best, *others = (self._judged(layout, solution, parts, seconds) for layout in solution.layouts)
         others = [replace(other, baseline=baseline) for other in others if other.valid]
-        return replace(best, baseline=baseline, alternatives=tuple(others))
+        traces = self.budget.watch.take_traces()
+        return replace(best, baseline=baseline, alternatives=tuple(others), _traces=traces)
 
     def _judged(self, layout: Layout, solution: Solution, parts: Collection[str], seconds: float) -> Result:
         verdict = self.verdict(layout, parts)

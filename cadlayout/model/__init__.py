@@ -4,11 +4,12 @@ from cadlayout.model.errors import InputError, suggest
 from cadlayout.model.layout import Aisle, Conveyor, Layout, Relocation, Route, Row, Violation
 from cadlayout.model.loop import LoopSettings
 from cadlayout.model.machine import Machine, Port
-from cadlayout.model.outcome import Outcome, Referee, Solution, Verdict
+from cadlayout.model.outcome import Outcome, Referee, Solution, Trace, Verdict
 from cadlayout.model.project import Flow, Plant, Project, Relation
 from cadlayout.model.schedule import Job, Operation, Schedule, Track, Trip
 from cadlayout.model.settings import AisleSettings, LineSettings, PlanSettings, RowsSettings
 from cadlayout.model.transform import XY, Move
+from cadlayout.model.vehicles import VehicleSettings
 
 __all__ = [
     "XY",
@@ -37,8 +38,10 @@ __all__ = [
     "RowsSettings",
     "Schedule",
     "Solution",
+    "Trace",
     "Track",
     "Trip",
+    "VehicleSettings",
     "Verdict",
     "Violation",
     "suggest",

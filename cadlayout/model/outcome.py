@@ -50,6 +50,14 @@ class Verdict:
         )
 
 
+@dataclass(frozen=True)
+class Trace:
+    """One stage of a search: (seconds into it, the best cost so far), by the search's own measure."""
+
+    stage: str
+    points: tuple[tuple[float, float], ...]
+
+
 # How a solver that has to choose between whole layouts asks the checker.
 Referee = Callable[[Layout], Verdict]
 
@@ -71,6 +79,7 @@ class Outcome:
     lower_bound: float | None = None
     baseline: "Outcome | None" = field(default=None, repr=False)
     alternatives: tuple["Outcome", ...] = field(default=(), repr=False)
+    _traces: tuple[Trace, ...] = field(default=(), repr=False, compare=False)
 
     @property
     def valid(self) -> bool:

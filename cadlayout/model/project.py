@@ -17,6 +17,7 @@ from cadlayout.model.machine import Machine
 from cadlayout.model.schedule import Job
 from cadlayout.model.settings import AisleSettings, LineSettings, PlanSettings, RowsSettings
 from cadlayout.model.transform import Move
+from cadlayout.model.vehicles import VehicleSettings
 
 
 @dataclass(frozen=True)
@@ -120,7 +121,10 @@ class Project:
     relations: Sequence[Relation] = ()
     jobs: Sequence[Job] = ()
     loop: LoopSettings | None = field(default=None, hash=False)
+    vehicles: VehicleSettings | None = None
     warnings: Sequence[str] = ()
+    # The flows before they were added up, each with its product, or "" if it is in no routing.
+    _product_flows: tuple[tuple[str, Flow], ...] = field(default=(), repr=False, compare=False)
     # The conveyors, routes and aisles that the drawing holds. Its machines are not used.
     _drawn: Layout = field(default=Layout(), repr=False)
     # The drawing to write into, which only the DXF package looks into.
@@ -131,6 +135,8 @@ class Project:
     def __post_init__(self) -> None:
         object.__setattr__(self, "machines", tuple(self.machines))
         self._complete_for_loop()
+        if not isinstance(self.vehicles, VehicleSettings | None):
+            raise InputError(f"vehicles is {self.vehicles!r}. Give a VehicleSettings.")
         if isinstance(self.line, Sequence):
             object.__setattr__(self, "line", tuple(self.line))
         if not all(isinstance(line, LineSettings) for line in self._lines):

@@ -99,7 +99,10 @@ def _read(file: ProjectFile, hall: Drawing | None) -> Project:
     table, listed = file.tables.loop, [machine.name for machine in machines]
     names = loop_names(table, listed) if table else Names(listed)
     track = read_track(file, table, hall) if table else None
-    flows, routings = _flows(file, names, track)
+    tabled, routings = _flows(file, names, track)
+    product_flows = [("", flow) for flow in tabled]
+    product_flows += [(routing.product, flow) for routing in routings for flow in routing_flows([routing])]
+    flows = [flow for _, flow in product_flows]
     loop = with_machines(file, track, names) if track else None
     jobs = read_jobs(routings, loop) if loop else []
     lines = read_lines(file, names)
@@ -122,6 +125,8 @@ def _read(file: ProjectFile, hall: Drawing | None) -> Project:
         jobs=jobs,
         loop=loop,
         warnings=(*file.warnings, *(warning for opened in drawings for warning in opened.warnings)),
+        vehicles=file.tables.vehicles,
+        _product_flows=tuple(product_flows),
         _drawn=stored.layout,
         _drawing=hall,
         _inputs=tuple(file.inputs),
@@ -195,4 +200,4 @@ def _flows(file: ProjectFile, names: Names, loop: LoopSettings | None) -> tuple[
             flows += parse_flows(grid, names, keep_own=bool(loop and loop._counts_own_flows))
     if grid := file.table("flows", "routings"):
         routings += parse_routings(grid, names, from_warehouse)
-    return flows + routing_flows(routings), routings
+    return flows, routings

@@ -5,7 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, ValidationError, model_validator
 
-from cadlayout.model import LineSettings, PlanSettings, suggest
+from cadlayout.model import LineSettings, PlanSettings, VehicleSettings, suggest
 from cadlayout.model.loop import LoopRules
 from cadlayout.model.settings import AisleRules, Coordinate, Length, Position, RowsRules, Settings
 from cadlayout.model.units import METRES
@@ -129,5 +129,6 @@ class ProjectTables(Settings):
     plan: PlanSettings = PlanSettings()
     rows: RowsTable = RowsTable()
     loop: LoopTable | None = None
+    vehicles: VehicleSettings | None = None
     relations: RelationsTable | None = None
     zones: dict[str, Annotated[Window, AfterValidator(_with_area)]] = Field(default_factory=dict)

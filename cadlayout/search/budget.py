@@ -1,5 +1,6 @@
 """How long a search may run, and the workers that spend that time."""
 
+import math
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -7,6 +8,7 @@ from copy import copy
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
+from cadlayout.model import Trace
 from cadlayout.search.kernel import clock
 from cadlayout.search.random import stream
 
@@ -22,6 +24,34 @@ class Watch:
     stage: str = "Preparing"
     done: float = 0.0
     stop: threading.Event = field(default_factory=threading.Event)
+    _traces: list[Trace] = field(default_factory=list)
+    _points: list[tuple[float, float]] = field(default_factory=list)
+    _began: float = field(default_factory=clock)
+    _lock: threading.Lock = field(default_factory=threading.Lock)
+
+    def begin(self, stage: str) -> None:
+        """Stages measure cost in their own ways, so each has a trace of its own."""
+        self._end_trace()
+        self.stage, self.done, self._began = stage, 0.0, clock()
+
+    def record(self, cost: float) -> None:
+        """Keep a cost that a worker has reached, if it is the best of this stage."""
+        with self._lock:
+            if cost < (self._points[-1][1] if self._points else math.inf):
+                self._points.append((clock() - self._began, float(cost)))
+
+    def take_traces(self) -> tuple[Trace, ...]:
+        """Those of the stages since the last call."""
+        self._end_trace()
+        traces, self._traces = self._traces, []
+        return tuple(traces)
+
+    def _end_trace(self) -> None:
+        with self._lock:
+            if self._points:
+                end = (clock() - self._began, self._points[-1][1])
+                self._traces.append(Trace(self.stage, (*self._points, end)))
+                self._points = []
 
 
 @dataclass(frozen=True)
@@ -110,7 +140,7 @@ class Worker:
 
 def run_workers(search: Callable[[Worker], Found], budget: Budget, stage: str) -> list[Found]:
     """Run `search` once per worker, side by side, and give what each found in the workers' order."""
-    budget.watch.stage, budget.watch.done = stage, 0.0
+    budget.watch.begin(stage)
     workers = [Worker(budget, index) for index in range(budget.workers)]
     if len(workers) == 1:
         return [search(workers[0])]

@@ -1,0 +1,5 @@
+"""report.html: one page that needs no network."""
+
+from cadlayout.report.html.document import page
+
+__all__ = ["page"]
