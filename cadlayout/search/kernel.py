@@ -18,6 +18,9 @@ from numba.core import event, types
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_ROOT = Path(__file__).parents[1]
+_IMPORT = re.compile(r"^from cadlayout\.([\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
+
 
 def kernel(function: Function) -> Function:
     """Compile `function` on first use. It may not allocate: its caller passes in all scratch arrays.
@@ -64,17 +67,13 @@ def _wide(kind: Any) -> Any:
 
 @cache
 def _cache_folder(package: Path) -> Path | None:
-    """A writable folder named after the package's kernels, and those of the packages that they import.
+    """A writable folder named after the source of the package's kernels and of all that they import.
 
     numba notices a change only in a kernel's own file, not in the kernels that it calls.
     """
     digest = hashlib.sha256()
-    own = _kernel_sources(package)
-    callees = {name.decode() for text in own for name in re.findall(rb"from cadlayout\.([\w.]+)\.\w+ ", text)}
-    for name in sorted(callees):
-        own += _kernel_sources(Path(__file__).parents[1].joinpath(*name.split(".")))
-    for text in own:
-        digest.update(text)
+    for file in sorted(_compiled_from(package)):
+        digest.update(file.read_bytes())
     for root in (_users_cache, _temporary_cache):
         try:
             folder = root() / f"{package.name}-{digest.hexdigest()[:16]}"
@@ -86,9 +85,34 @@ def _cache_folder(package: Path) -> Path | None:
     return None
 
 
-def _kernel_sources(package: Path) -> list[bytes]:
-    texts = (file.read_bytes() for file in sorted(package.glob("*.py")))
-    return [text for text in texts if b"kernel\ndef " in text or b"(NamedTuple)" in text]
+def _compiled_from(package: Path, root: Path = _ROOT) -> set[Path]:
+    """The files whose kernels, arrays or constants can end up in the package's machine code."""
+    waiting = [file for file in package.glob("*.py") if _has_kernels(file)]
+    found: set[Path] = set()
+    while waiting:
+        if (file := waiting.pop()) not in found:
+            found.add(file)
+            imported = _imported_files(file, root)
+            waiting += [new for new in imported if root / "solvers" in new.parents or _has_kernels(new)]
+    return found
+
+
+@cache
+def _has_kernels(file: Path) -> bool:
+    text = file.read_bytes()
+    return re.search(rb"kernel\s+def |\(NamedTuple\)", text) is not None
+
+
+@cache
+def _imported_files(file: Path, root: Path) -> list[Path]:
+    """An imported name may be a module itself, or stand in a module or in a package's `__init__`."""
+    files = []
+    for module, names in _IMPORT.findall(file.read_text(encoding="utf-8")):
+        source = root.joinpath(*module.split("."))
+        places = [source / name for name in re.findall(r"\w+", names)] if source.is_dir() else []
+        for place in (source, *places):
+            files += [path for path in (place.with_suffix(".py"), place / "__init__.py") if path.is_file()]
+    return files
 
 
 def _users_cache() -> Path:

@@ -22,7 +22,7 @@ from cadlayout.solvers.aisles.network import (
     flat_graph,
 )
 from cadlayout.solvers.aisles.routing import TURN_IN_METRES, new_router, route
-from cadlayout.solvers.aisles.steiner_exact import MOST_GROUPS
+from cadlayout.solvers.aisles.steiner.exact import MOST_GROUPS
 
 _STRAIGHT = 1e-3  # radians
 _DESIGNS_COMPARED = 4

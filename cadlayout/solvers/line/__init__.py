@@ -5,9 +5,9 @@ from collections.abc import Collection
 from cadlayout.model import Project, Referee, Solution
 from cadlayout.search.budget import Budget
 from cadlayout.solvers.line.several import solve_lines
-from cadlayout.solvers.line.single import METHODS, solve_line
+from cadlayout.solvers.line.single import solve_line
 
-__all__ = ["METHODS", "solve"]
+METHODS = ("tuned", "paper")
 
 
 def solve(

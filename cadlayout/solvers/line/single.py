@@ -4,14 +4,11 @@ from collections.abc import Collection
 
 from cadlayout.model import InputError, Layout, LineSettings, Project, Solution
 from cadlayout.search.budget import Budget
-from cadlayout.solvers.line import paper
+from cadlayout.solvers.line import paper, tuned
 from cadlayout.solvers.line.bounds import lower_bound
 from cadlayout.solvers.line.failures import evident_failures
 from cadlayout.solvers.line.layouts import dead_end, distinct_layouts, layout_of
 from cadlayout.solvers.line.problem import rasterise
-from cadlayout.solvers.line.tuned import search
-
-METHODS = ("tuned", "paper")
 
 
 def solve_line(
@@ -33,7 +30,7 @@ def solve_line(
     if failures := evident_failures(raster):
         return Solution((Layout(tuple(project.machines)),), failures)
     if method == "tuned":
-        return search.solve(raster, budget, alternatives, served)
+        return tuned.solve(raster, budget, alternatives, served)
     found = paper.search(raster.problem, budget)
     if not found.lines:
         beginning = found.furthest, found.furthest_count

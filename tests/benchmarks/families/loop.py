@@ -10,7 +10,7 @@ import cadlayout
 from cadlayout.search.budget import Budget
 from cadlayout.search.kernel import clock
 from cadlayout.solvers.loop.exact import prove
-from cadlayout.solvers.loop.exact_timing import cost_of
+from cadlayout.solvers.loop.exact.timing import cost_of
 from cadlayout.solvers.loop.problem import Found
 from cadlayout.solvers.loop.tuned import search
 from tests.benchmarks.bench import Figures

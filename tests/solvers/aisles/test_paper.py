@@ -6,7 +6,7 @@ import cadlayout
 from cadlayout.checker import judge
 from cadlayout.geometry.escape import EscapeGraph
 from cadlayout.solvers.aisles.drawing import with_aisles
-from cadlayout.solvers.aisles.reductions import dominated, drop_corners
+from cadlayout.solvers.aisles.paper.reductions import dominated, drop_corners
 from cadlayout.solvers.aisles.routing import new_router, route, shortest_paths
 from cadlayout.solvers.aisles.site import survey
 from tests.halls import scattered

@@ -9,10 +9,10 @@ from shapely import box
 from cadlayout.checker.line import check_line
 from cadlayout.model import InputError, LineSettings, Machine, Move, Plant, Project
 from cadlayout.search.budget import Budget
-from cadlayout.solvers.line import paper
+from cadlayout.solvers.line import METHODS, paper
 from cadlayout.solvers.line.layouts import layout_of
 from cadlayout.solvers.line.problem import rasterise
-from cadlayout.solvers.line.single import METHODS, solve_line
+from cadlayout.solvers.line.single import solve_line
 
 HALL = Plant(box(0, 0, 20, 14) - box(9, 6, 9.4, 6.4))
 

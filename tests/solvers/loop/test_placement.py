@@ -6,8 +6,8 @@ import pytest
 from cadlayout.search.budget import Budget
 from cadlayout.search.random import stream
 from cadlayout.solvers.loop.placement import search
-from cadlayout.solvers.loop.placement_annealing import state_of, swap_costs, sweep, tables_of
-from cadlayout.solvers.loop.placement_bound import lower_bound
+from cadlayout.solvers.loop.placement.annealing import state_of, swap_costs, sweep, tables_of
+from cadlayout.solvers.loop.placement.bound import lower_bound
 from cadlayout.solvers.loop.problem import Stations
 from tests.benchmarks.families.stations import best_known, read
 

@@ -7,7 +7,10 @@ from scipy.optimize import linprog
 from cadlayout.search.budget import Budget
 from cadlayout.search.random import stream
 from cadlayout.solvers.rows.problem import Problem, cost_of
-from cadlayout.solvers.rows.tuned import classic, classic_gaps, classic_multi, classic_single
+from cadlayout.solvers.rows.tuned import classic
+from cadlayout.solvers.rows.tuned.classic import gaps as classic_gaps
+from cadlayout.solvers.rows.tuned.classic import multi as classic_multi
+from cadlayout.solvers.rows.tuned.classic import single as classic_single
 from tests.benchmarks.families.rows import best_known, read
 
 LEFT_EDGE = 3.0

@@ -5,9 +5,8 @@ import pytest
 
 from cadlayout.search.budget import Budget
 from cadlayout.search.random import stream
-from cadlayout.solvers.rows import paper_operators as operators
-from cadlayout.solvers.rows.paper import search
-from cadlayout.solvers.rows.paper_decoding import decode, decoder_for
+from cadlayout.solvers.rows.paper import operators, search
+from cadlayout.solvers.rows.paper.decoding import decode, decoder_for
 from cadlayout.solvers.rows.problem import NO_LANE, Problem, cost_of
 
 

@@ -1,1 +1,5 @@
 """The tuned method: beam searches in ever smaller boxes. docs/line.md describes it."""
+
+from cadlayout.solvers.line.tuned.search import solve
+
+__all__ = ["solve"]

@@ -7,8 +7,8 @@ import numpy as np
 from cadlayout.search.budget import Budget, Worker, run_workers
 from cadlayout.search.kernel import inline_kernel, kernel
 from cadlayout.search.random import below, uniform
-from cadlayout.solvers.rows.paper_decoding import Decoder, decode, decoder_for
-from cadlayout.solvers.rows.paper_operators import (
+from cadlayout.solvers.rows.paper.decoding import Decoder, decode, decoder_for
+from cadlayout.solvers.rows.paper.operators import (
     CROSSOVER_RATES,
     MUTATION_RATES,
     blend,

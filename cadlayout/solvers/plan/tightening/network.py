@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from cadlayout.model import XY, Aisle, Layout, Project, Route
-from cadlayout.solvers.plan.tightening_lines import (
+from cadlayout.solvers.plan.tightening.lines import (
     SAME,
     Line,
     Point,
@@ -22,7 +22,7 @@ from cadlayout.solvers.plan.tightening_lines import (
     runs_along,
     straight_lines,
 )
-from cadlayout.solvers.plan.tightening_programme import STILL, Programme
+from cadlayout.solvers.plan.tightening.programme import STILL, Programme
 
 
 class Network:

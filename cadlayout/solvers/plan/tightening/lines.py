@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from cadlayout.model import XY, Aisle
-from cadlayout.solvers.plan.tightening_programme import STILL
+from cadlayout.solvers.plan.tightening.programme import STILL
 
 # Metres. Coordinates that differ by less are one.
 SAME = 1e-6

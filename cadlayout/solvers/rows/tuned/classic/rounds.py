@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from cadlayout.search.budget import Worker
-from cadlayout.solvers.rows.tuned.classic_multi import Rows, anneal, dealt
-from cadlayout.solvers.rows.tuned.classic_single import improve, row_of, scramble
+from cadlayout.solvers.rows.tuned.classic.multi import Rows, anneal, dealt
+from cadlayout.solvers.rows.tuned.classic.single import improve, row_of, scramble
 
 MOVES_PER_PAIR = 60  # in one round
 _ORDERING_SHARE = 0.1  # of a round with several rows

@@ -7,10 +7,10 @@ import numpy as np
 
 from cadlayout.search.budget import Budget, run_workers
 from cadlayout.solvers.rows.problem import Arrangement, Found, Problem, cost_of
-from cadlayout.solvers.rows.tuned.classic_gaps import best_centres
-from cadlayout.solvers.rows.tuned.classic_multi import Rows
-from cadlayout.solvers.rows.tuned.classic_rounds import MOVES_PER_PAIR, Rounds
-from cadlayout.solvers.rows.tuned.classic_single import centres, optimal_order
+from cadlayout.solvers.rows.tuned.classic.gaps import best_centres
+from cadlayout.solvers.rows.tuned.classic.multi import Rows
+from cadlayout.solvers.rows.tuned.classic.rounds import MOVES_PER_PAIR, Rounds
+from cadlayout.solvers.rows.tuned.classic.single import centres, optimal_order
 
 _SLACK = 1e-9
 _SPARE_MACHINES = 2  # a lane must be longer than its even share by this many of the longest

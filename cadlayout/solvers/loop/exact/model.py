@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from cadlayout.solvers.loop.exact_timing import cost_of
+from cadlayout.solvers.loop.exact.timing import cost_of
 from cadlayout.solvers.loop.problem import UNLIMITED, WAREHOUSE, Answer, Shop, Stations
 from cadlayout.solvers.loop.tuned.bound import origins
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from cadlayout.search.kernel import kernel
 from cadlayout.search.random import uniform
-from cadlayout.solvers.loop.placement_annealing import State, Tables, may_swap, swap, swap_cost
+from cadlayout.solvers.loop.placement.annealing import State, Tables, may_swap, swap, swap_cost
 
 _LEAST_TENURE = 2
 _TENURE_PER_STATION = 0.4

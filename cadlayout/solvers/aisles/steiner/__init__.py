@@ -9,8 +9,8 @@ from scipy.sparse.csgraph import connected_components
 
 from cadlayout.search.budget import Budget, Worker, run_workers
 from cadlayout.solvers.aisles.network import Designs, Network
-from cadlayout.solvers.aisles.steiner_bound import dual_ascent
-from cadlayout.solvers.aisles.steiner_exact import (
+from cadlayout.solvers.aisles.steiner.bound import dual_ascent
+from cadlayout.solvers.aisles.steiner.exact import (
     MOST_GROUPS,
     Metric,
     label_subset,
@@ -18,8 +18,8 @@ from cadlayout.solvers.aisles.steiner_exact import (
     new_table,
     trace,
 )
-from cadlayout.solvers.aisles.steiner_search import Search, improve, new_cut
-from cadlayout.solvers.aisles.steiner_tree import Tree, edges_of, new_tree, paths_in, spanning_edges
+from cadlayout.solvers.aisles.steiner.search import Search, improve, new_cut
+from cadlayout.solvers.aisles.steiner.tree import Tree, edges_of, new_tree, paths_in, spanning_edges
 
 # Aisles along x cost this share more in the far north, so that of equal ways an L wins over a staircase.
 _TILT = 1e-8

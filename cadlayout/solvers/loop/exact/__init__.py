@@ -8,8 +8,8 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any
 
 from cadlayout.search.budget import Budget
-from cadlayout.solvers.loop.exact_model import ScheduleModel
-from cadlayout.solvers.loop.exact_timing import cost_of, retimed
+from cadlayout.solvers.loop.exact.model import ScheduleModel
+from cadlayout.solvers.loop.exact.timing import cost_of, retimed
 from cadlayout.solvers.loop.problem import Found, Shop, Stations
 
 MOST_OPERATIONS = 150  # the model grows with their square

@@ -6,11 +6,11 @@ from dataclasses import replace
 from cadlayout.model import Layout, Project
 from cadlayout.model.transform import Move
 from cadlayout.search.budget import Budget
-from cadlayout.solvers.plan.tightening_network import Network
-from cadlayout.solvers.plan.tightening_pieces import Pieces
-from cadlayout.solvers.plan.tightening_programme import STILL, Programme
-from cadlayout.solvers.plan.tightening_separation import bodies, keep_apart, keep_lines_apart
-from cadlayout.solvers.plan.tightening_stubs import hold_stubs
+from cadlayout.solvers.plan.tightening.network import Network
+from cadlayout.solvers.plan.tightening.pieces import Pieces
+from cadlayout.solvers.plan.tightening.programme import STILL, Programme
+from cadlayout.solvers.plan.tightening.separation import bodies, keep_apart, keep_lines_apart
+from cadlayout.solvers.plan.tightening.stubs import hold_stubs
 
 # Displacements are rounded to this many decimals of a metre, so that what need not move does not.
 _DECIMALS = 11

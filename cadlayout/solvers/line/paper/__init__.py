@@ -12,7 +12,7 @@ from cadlayout.search.random import uniform
 from cadlayout.search.selection import pick_rank, sort_by_cost
 from cadlayout.solvers.line.board import Board, cost_without_leads, empty_board, lift
 from cadlayout.solvers.line.leads import Leads, empty_leads, route_leads
-from cadlayout.solvers.line.ooem import Scratch, copy_genes, cross, empty_scratch, encode, mutate
+from cadlayout.solvers.line.paper.ooem import Scratch, copy_genes, cross, empty_scratch, encode, mutate
 from cadlayout.solvers.line.problem import Problem
 
 _POPULATION = 200

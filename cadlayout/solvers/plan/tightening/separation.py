@@ -7,10 +7,10 @@ import shapely
 
 from cadlayout.geometry.belts import conveyor_surface
 from cadlayout.model import Layout, Project
-from cadlayout.solvers.plan.tightening_lines import SAME, Line, Stub
-from cadlayout.solvers.plan.tightening_network import Network
-from cadlayout.solvers.plan.tightening_pieces import Body, Kind, Pieces, rectangle, solid, surroundings
-from cadlayout.solvers.plan.tightening_programme import ROUNDING, STILL, Programme, Rules
+from cadlayout.solvers.plan.tightening.lines import SAME, Line, Stub
+from cadlayout.solvers.plan.tightening.network import Network
+from cadlayout.solvers.plan.tightening.pieces import Body, Kind, Pieces, rectangle, solid, surroundings
+from cadlayout.solvers.plan.tightening.programme import ROUNDING, STILL, Programme, Rules
 
 # The aisle solver draws the round corners of a clearance up to this much too large.
 _CORNER_ALLOWANCE = 1.005

@@ -1,6 +1,6 @@
 """Annealing of several rows in which only the distance along them counts.
 
-All machines are kept in one order, by x. The cost is Σ pull × x (see classic_single), so a move is priced by
+All machines are kept in one order, by x. The cost is Σ pull × x (see single.py), so a move is priced by
 sorting that order again, with constant work for each pair that changes sides.
 """
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from cadlayout.search.kernel import inline_kernel, inner_kernel, kernel
 from cadlayout.search.random import below, uniform
-from cadlayout.solvers.rows.tuned.classic_single import copy_into, pulls
+from cadlayout.solvers.rows.tuned.classic.single import copy_into, pulls
 
 _FAR_SHARE = 0.1
 _SPACING_SHARE = 0.2

@@ -4,7 +4,7 @@ import numpy as np
 
 from cadlayout.search.kernel import inline_kernel, kernel
 from cadlayout.search.random import below, uniform
-from cadlayout.solvers.rows.paper_decoding import Decoder, decode
+from cadlayout.solvers.rows.paper.decoding import Decoder, decode
 
 CROSSOVER_RATES = (0.01, 0.2)
 MUTATION_RATES = (0.06, 0.1)

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from cadlayout.search.budget import Budget, Worker, run_workers
-from cadlayout.solvers.loop.placement_annealing import State, state_of, swap_costs, sweep, tables_of
-from cadlayout.solvers.loop.placement_bound import lower_bound
-from cadlayout.solvers.loop.placement_breeding import crossed, granted, mutated
-from cadlayout.solvers.loop.placement_tabu import memory_of, walk
+from cadlayout.solvers.loop.placement.annealing import State, state_of, swap_costs, sweep, tables_of
+from cadlayout.solvers.loop.placement.bound import lower_bound
+from cadlayout.solvers.loop.placement.breeding import crossed, granted, mutated
+from cadlayout.solvers.loop.placement.tabu import memory_of, walk
 from cadlayout.solvers.loop.problem import Answer, Found, Stations
 
 _POPULATION = 10

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from cadlayout.solvers.loop.placement_annealing import Tables
+from cadlayout.solvers.loop.placement.annealing import Tables
 
 NO_WISH = -1
 _WISH_WORTH = 2  # against a noise below 1

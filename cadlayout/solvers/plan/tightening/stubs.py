@@ -4,9 +4,9 @@ import numpy as np
 import shapely
 
 from cadlayout.model import AisleSettings, Layout
-from cadlayout.solvers.plan.tightening_lines import SAME, Stub
-from cadlayout.solvers.plan.tightening_pieces import Kind, Pieces
-from cadlayout.solvers.plan.tightening_programme import ROUNDING, Programme, Terms
+from cadlayout.solvers.plan.tightening.lines import SAME, Stub
+from cadlayout.solvers.plan.tightening.pieces import Kind, Pieces
+from cadlayout.solvers.plan.tightening.programme import ROUNDING, Programme, Terms
 
 # Metres by which an obstacle must stand in an aisle's way to excuse a long stub.
 _IN_THE_WAY = 1e-3

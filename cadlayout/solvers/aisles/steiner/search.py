@@ -10,7 +10,7 @@ import numpy as np
 from cadlayout.search.kernel import inline_kernel, inner_kernel, kernel
 from cadlayout.search.random import below, uniform
 from cadlayout.solvers.aisles.network import Graph, Terminals
-from cadlayout.solvers.aisles.steiner_exact import (
+from cadlayout.solvers.aisles.steiner.exact import (
     MOST_GROUPS,
     NONE,
     Groups,
@@ -20,7 +20,7 @@ from cadlayout.solvers.aisles.steiner_exact import (
     trace,
     weight,
 )
-from cadlayout.solvers.aisles.steiner_tree import Tree, grow
+from cadlayout.solvers.aisles.steiner.tree import Tree, grow
 
 _ROUNDING = 1 + 1e-9
 

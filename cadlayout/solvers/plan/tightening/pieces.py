@@ -9,7 +9,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from cadlayout.geometry.legal import ring_edges
-from cadlayout.solvers.plan.tightening_programme import Rules
+from cadlayout.solvers.plan.tightening.programme import Rules
 
 AXES = np.array([(1.0, 0.0), (0.0, 1.0), (-1.0, 0.0), (0.0, -1.0)])
 # Metres. An edge gets this much body behind it, which tells its two sides apart when two edges touch.
