@@ -10,6 +10,16 @@ settings.register_profile(
 settings.load_profile("quick")
 
 ROOT = Path(__file__).parent.parent
+# Each half goes to one worker, so that no kernel is compiled twice. `plan` calls the kernels of `aisles`.
+_HALF_OF_SOLVER = {"aisles": "first", "plan": "first", "line": "second", "loop": "second", "rows": "second"}
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """The largest groups run first, so the other tests find the kernels compiled."""
+    for item in items:
+        if item.path.parent.parent == ROOT / "tests" / "solvers":
+            item.add_marker(pytest.mark.xdist_group(_HALF_OF_SOLVER[item.path.parent.name]))
 
 
 @pytest.fixture(scope="session")
