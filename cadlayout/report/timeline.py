@@ -11,7 +11,7 @@ import shapely
 
 from cadlayout.model import LoopSettings, Outcome, Schedule, Track
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _DECIMALS = 6
 
 
@@ -74,13 +74,18 @@ def lanes(outcome: Outcome) -> list[Lane]:
     return found + [Lane(f"Vehicle {number}", True, tuple(bars)) for number, bars in driven.items()]
 
 
+def bars_by_time(outcome: Outcome) -> list[tuple[Bar, str]]:
+    """Every bar, with the name of its lane."""
+    rows = [(bar, lane.name) for lane in lanes(outcome) for bar in lane.bars]
+    return sorted(rows, key=lambda row: (row[0].start, row[0].end))
+
+
 def schedule_csv(outcome: Outcome) -> bytes:
     """schedule.csv: a row for each bar, by time. The byte order mark tells Excel that it is UTF-8."""
     stream = io.StringIO()
     table = csv.writer(stream)
     table.writerow(["job", "product", "step", "activity", "resource", "from", "to", "start", "end"])
-    rows = [(bar, lane.name) for lane in lanes(outcome) for bar in lane.bars]
-    for bar, resource in sorted(rows, key=lambda row: (row[0].start, row[0].end)):
+    for bar, resource in bars_by_time(outcome):
         job, product, *places = map(_as_text, (bar.job, bar.product, resource, bar.source, bar.target))
         times = (f"{round(time, _DECIMALS):.15g}" for time in (bar.start, bar.end))
         table.writerow([job, product, bar.step, bar.kind, *places, *times])
@@ -88,7 +93,7 @@ def schedule_csv(outcome: Outcome) -> bytes:
 
 
 def _as_text(name: str) -> str:
-    return f"'{name}" if name.lstrip(" ").startswith(_FORMULA_STARTS) else name
+    return f"'{name}" if name.lstrip(" ").startswith(FORMULA_STARTS) else name
 
 
 def _distances(settings: LoopSettings, track: Track) -> np.ndarray:

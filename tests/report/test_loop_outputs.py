@@ -51,14 +51,14 @@ def test_a_vehicle_drives_empty_to_each_job():
 
 
 def test_files_hold_the_schedule_and_go_with_it(tmp_path):
-    assert len(write_outcome(outcome(), tmp_path)) == 5
+    assert len(write_outcome(outcome(), tmp_path)) == 7
     rows = list(csv.reader((tmp_path / "schedule.csv").read_text("utf-8-sig").splitlines()))
     assert rows[1] == ["'=1+1", "'=1+1", "1", "loaded", "Vehicle 1", "Warehouse", "A", "0", "1"]
     data = json.loads((tmp_path / "result.json").read_text())
     assert data["stations"] == ["A", "B"] and "unplaced" not in data
     assert data["schedule"]["trips"][2] == {"job": "=1+1", "step": 2, "vehicle": 1, "start": 7, "end": 9}
     write_outcome(outcome(None), tmp_path)
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["layout.dxf", "layout.png", "result.json"]
+    assert not {path.name for path in tmp_path.iterdir()} & {"gantt.png", "schedule.csv"}
 
 
 def test_a_schedule_of_the_users_own_stays(tmp_path):

@@ -26,7 +26,7 @@ from cadlayout.report.files import check_folder, write_outcome
 from cadlayout.report.picture import figure, png
 from cadlayout.report.result_json import result_bytes
 
-FILES = ["layout.dxf", "layout.png", "result.json"]
+FILES = ["layout.dxf", "layout.png", "layout.xlsx", "report.html", "result.json"]
 
 
 @pytest.fixture
@@ -108,7 +108,7 @@ def test_a_violation_is_marked_and_named_and_text_is_no_formula(outcome):
 
 def test_stale_alternatives_go_and_the_users_files_stay(outcome, tmp_path):
     paths = write_outcome(replace(outcome, alternatives=(outcome, outcome)), tmp_path)
-    assert len(paths) == 9 and all(path.is_file() for path in paths)
+    assert len(paths) == 3 * len(FILES) and all(path.is_file() for path in paths)
     (tmp_path / "alternative-3" / "notes.txt").write_text("mine")
     write_outcome(outcome, tmp_path)
     assert listing(tmp_path) == ["alternative-3", "alternative-3/notes.txt", *FILES]
@@ -136,6 +136,22 @@ def test_a_full_disk_leaves_earlier_files_whole(outcome, tmp_path, monkeypatch):
 
     monkeypatch.setattr(os, "fsync", fill_up)
     with pytest.raises(InputError, match="No space left"):
+        write_outcome(outcome, tmp_path)
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == dict.fromkeys(FILES, "earlier")
+
+
+def test_a_file_that_is_open_elsewhere_is_named_and_the_set_stays(outcome, tmp_path, monkeypatch):
+    for name in FILES:
+        (tmp_path / name).write_text("earlier")
+    rename = os.replace
+
+    def locked(source, target):
+        if target.name == "layout.xlsx":
+            raise PermissionError(13, "Permission denied")
+        rename(source, target)
+
+    monkeypatch.setattr(os, "replace", locked)
+    with pytest.raises(InputError, match=r"layout\.xlsx: Permission denied.*other programs"):
         write_outcome(outcome, tmp_path)
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == dict.fromkeys(FILES, "earlier")
 

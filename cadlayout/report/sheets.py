@@ -1,0 +1,137 @@
+"""An outcome as tables for a planner to read, in metres, degrees and minutes."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from cadlayout.dxf.loop_shapes import unplaced
+from cadlayout.model import XY, Outcome
+from cadlayout.report.timeline import bars_by_time
+
+Value = str | float | None
+Rows = Iterator[Sequence[Value]]
+_NOWHERE = (None, None)
+
+
+class Sheet(NamedTuple):
+    title: str
+    headers: Sequence[str]
+    rows: Sequence[Sequence[Value]]
+
+
+def sheets(outcome: Outcome) -> list[Sheet]:
+    """The tables that have rows."""
+    centre, ends = _point("Centre"), (*_point("From"), *_point("To"))
+    ports = (*_point("Inlet"), *_point("Outlet"))
+    activity = ("Job", "Product", "Step", "Activity", "Resource", "From", "To")
+    tables = (
+        ("Summary", ("Item", "Value", "As drawn") if outcome.baseline else ("Item", "Value"), _summary),
+        ("Positions", ("Machine", "Status", *centre, "Rotation (°)", "Mirrored", *ports), _positions),
+        ("Moves", ("Machine", *ends, "Distance (m)", "Turn (°)", "Mirrored"), _moves),
+        ("Routes", ("From", "To", "Trips", "Length (m)", "Travel (m)"), _routes),
+        ("Aisles", ("Aisle", *ends, "Length (m)", "Trips", "One-way", "Fixed"), _aisles),
+        ("Conveyors", ("From", "To", "Cells", "Centre line (m)", "Width (m)", *ends), _conveyors),
+        ("Rows", ("Row", "Place", "Machine"), _rows),
+        ("Stations", ("Station", "Machine", *_point("Stop")), _stations),
+        ("Schedule", (*activity, "Start (min)", "End (min)", "Duration (min)"), _schedule),
+        ("Findings", ("Kind", "Message", *_point("At")), _findings),
+    )
+    return [Sheet(title, headers, rows) for title, headers, make in tables if (rows := list(make(outcome)))]
+
+
+def _point(name: str) -> tuple[str, str]:
+    return f"{name} X (m)", f"{name} Y (m)"
+
+
+def _yes(flag: bool) -> str:
+    return "yes" if flag else "no"
+
+
+def _length(path: Sequence[XY]) -> float:
+    return math.fsum(math.dist(*leg) for leg in pairwise(path))
+
+
+def _summary(outcome: Outcome) -> Rows:
+    after, before = _figures(outcome), _figures(outcome.baseline) if outcome.baseline else {}
+    for item in after | before:
+        yield item, after.get(item), before.get(item)
+    run: dict[str, Value] = {
+        "Lower bound": outcome.lower_bound,
+        "Command": outcome.command,
+        "Method": outcome.method,
+        "Seed": str(outcome.seed),  # A spreadsheet keeps only 15 digits of a number.
+        "Seconds": outcome.seconds,
+    }
+    yield from ((item, value) for item, value in run.items() if value is not None)
+
+
+def _figures(outcome: Outcome) -> dict[str, Value]:
+    return {
+        "Valid": _yes(outcome.valid),
+        "Total cost": outcome.cost,
+        **{f"Cost: {term.replace('_', ' ')}": cost for term, cost in outcome.terms.items()},
+        **{name[:1].upper() + name[1:].replace("_", " "): value for name, value in outcome.metrics.items()},
+    }
+
+
+def _positions(outcome: Outcome) -> Rows:
+    given = {machine.name: machine for machine in outcome.project.machines}
+    moved = {move.machine for move in outcome.moves}
+    for machine in outcome.layout.machines:
+        if machine.placed:
+            original = given.get(machine.name, machine)
+            stays = "fixed" if machine.fixed else "not moved"
+            status = "moved" if machine.name in moved else stays if original.placed else "new"
+            inlet, outlet = (port.point if port else _NOWHERE for port in (machine.inlet, machine.outlet))
+            mirrored = _yes(machine._move_from(original).mirror)
+            yield machine.name, status, *machine.centre, machine.rotation, mirrored, *inlet, *outlet
+    yield from ((machine.name, "not placed") for machine in unplaced(outcome.layout))
+
+
+def _moves(outcome: Outcome) -> Rows:
+    for move in outcome.moves:
+        yield move.machine, *move.start, *move.end, move.distance, move.turn, _yes(move.mirrored)
+
+
+def _routes(outcome: Outcome) -> Rows:
+    for route in outcome.layout.routes:
+        length = _length(route.path)
+        yield route.source, route.target, route.trips, length, route.trips * length
+
+
+def _aisles(outcome: Outcome) -> Rows:
+    for number, aisle in enumerate(outcome.layout.aisles, 1):
+        length = math.dist(aisle.start, aisle.end)
+        yield number, *aisle.start, *aisle.end, length, aisle.load, _yes(aisle.one_way), _yes(aisle.fixed)
+
+
+def _conveyors(outcome: Outcome) -> Rows:
+    for conveyor in outcome.layout.conveyors:
+        cells, width = conveyor.cells, outcome.project._width_of(conveyor)
+        names = conveyor.source or "(line start)", conveyor.target or "(line end)"
+        yield *names, len(cells), _length(cells), width, *((*cells[0], *cells[-1]) if cells else ())
+
+
+def _rows(outcome: Outcome) -> Rows:
+    for number, row in enumerate(outcome.layout.rows, 1):
+        yield from ((number, place, name) for place, name in enumerate(row.machines, 1))
+
+
+def _stations(outcome: Outcome) -> Rows:
+    layout, settings = outcome.layout, outcome.project.loop
+    if settings and layout.stations:
+        points = dict(enumerate(layout.loop.stations)) if layout.loop and not layout.loop.is_diagram else {}
+        for number, name in enumerate((settings.warehouse, *layout.stations)):
+            yield number, name, *points.get(number, _NOWHERE)
+
+
+def _schedule(outcome: Outcome) -> Rows:
+    for bar, resource in bars_by_time(outcome) if outcome.layout.schedule else ():
+        places = resource, bar.source or None, bar.target or None
+        yield bar.job, bar.product, bar.step, bar.kind, *places, bar.start, bar.end, bar.end - bar.start
+
+
+def _findings(outcome: Outcome) -> Rows:
+    yield from ((f"violation: {fault.kind}", fault.message, *fault.at) for fault in outcome.violations)
+    yield from (("warning", warning) for warning in outcome.warnings)
