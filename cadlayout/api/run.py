@@ -86,7 +86,8 @@ class Run:
         seconds = clock() - self.budget.started
         best, *others = (self._judged(layout, solution, parts, seconds) for layout in solution.layouts)
         others = [replace(other, baseline=baseline) for other in others if other.valid]
-        traces = self.budget.watch.take_traces()
+        # A baseline that was judged after the search has taken its traces.
+        traces = self.budget.watch.take_traces() or (baseline._traces if baseline else ())
         return replace(best, baseline=baseline, alternatives=tuple(others), _traces=traces)
 
     def _judged(self, layout: Layout, solution: Solution, parts: Collection[str], seconds: float) -> Result:

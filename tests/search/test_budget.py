@@ -26,3 +26,13 @@ def test_sorting_keeps_ties_in_order():
     order = np.arange(4)
     sort_by_cost(order, np.array([2.0, 1.0, 2.0, 0.0]))
     assert order.tolist() == [3, 1, 0, 2]
+
+
+def test_each_stage_keeps_a_trace_of_its_best_costs():
+    budget = Budget(iterations=1, workers=2)
+    for stage, costs in (("First", (5, 7, 3, float("inf"))), ("Silent", ()), ("Second", (9,))):
+        run_workers(lambda worker, costs=costs: list(map(worker.budget.watch.record, costs)), budget, stage)
+    traces = budget.watch.take_traces()
+    found = {trace.stage: [cost for _, cost in trace.points] for trace in traces}
+    assert found == {"First": [5, 3, 3], "Second": [9, 9]}
+    assert budget.watch.take_traces() == ()

@@ -12,7 +12,7 @@ from cadlayout.report.html.travel import Travel
 from cadlayout.report.timeline import lanes
 
 _TICK_INTERVALS = 5
-_MOST_DOTS, _MOST_TRACES = 1000, 3
+_MOST_DOTS = 1000
 # The golden angle keeps any number of hues apart.
 _FIRST_HUE, _HUE_STEP = 210, 137.5
 
@@ -44,7 +44,7 @@ class Gantt:
     """Each bar of a lane is (start, width, kind, hue, tip)."""
 
     across: Axis
-    lanes: list[tuple[str, list[tuple[float, float, str, int, str]]]]
+    lanes: Sequence[tuple[str, Sequence[tuple[float, float, str, int, str]]]]
     hues: dict[str, int]
 
 
@@ -63,9 +63,9 @@ def intensity_chart(travel: Travel, before: Travel | None) -> Chart | None:
 
 
 def convergence_charts(traces: Sequence[Trace]) -> list[tuple[str, Chart]]:
-    """The stages that took longest, in the order in which they ran."""
-    longest = sorted(traces, key=lambda trace: -trace.points[-1][0])[:_MOST_TRACES]
-    return [(trace.stage, _staircase(trace)) for trace in traces if trace in longest]
+    """In the order in which the stages ran. Of one that ran several times, the longest run."""
+    longest = {trace.stage: trace for trace in sorted(traces, key=lambda trace: trace.points[-1][0])}
+    return [(trace.stage, _staircase(trace)) for trace in traces if trace is longest[trace.stage]]
 
 
 def _staircase(trace: Trace) -> Chart:

@@ -120,6 +120,7 @@ def _search(
         annealer.anneal(worker.rng, moves, unit * _HOT * (_COLD / _HOT) ** done)
         if annealer.cost < best[0] - 1e-9:
             best = annealer.cost, annealer.design()
+        worker.budget.watch.record(best[0])
         if done * _SNAPSHOTS >= len(snapshots):
             snapshots.append((annealer.cost, annealer.design()))
     return [best, *snapshots], bound

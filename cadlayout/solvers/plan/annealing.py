@@ -91,4 +91,5 @@ def _anneal(state: State, worker: Worker, begin: float, end: float, hot: float) 
         state.move_aisles(math.ceil(moves * _AISLE_MOVES), temperature / 4)
         if (state.absent, state.cost) < best.rank:
             best = state.draft()
+        worker.budget.watch.record(math.inf if best.absent else best.cost)
     return best

@@ -117,4 +117,5 @@ def _search(network: Network, metric: Metric, best: Found, worker: Worker) -> tu
     for moves, done in worker.batches(_BATCH):
         improve(search, worker.rng, moves, _MOST_CUTS, _HEAT * max(0.0, 1 - done / _COLD_FROM))
         best = min(best, _found(search.tree, metric), key=lambda tree: tree[0])
+        worker.budget.watch.record(best[0])
     return best, bound

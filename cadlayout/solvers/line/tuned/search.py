@@ -47,6 +47,7 @@ def solve(raster: Raster, budget: Budget, alternatives: int, served: Collection[
             allowed += iterations
             while search.spent < allowed and search.limit > bound and not worker.budget.spent:
                 search.step()
+            worker.budget.watch.record(search.lines[0].cost if search.lines else math.inf)
             if search.limit <= bound:
                 break
         return search

@@ -158,6 +158,7 @@ class _Population:
         used = station[:machines]
         child = _Member(float((self._stations.flow * self._stations.distance[used][:, used]).sum()), station)
         self._best = _best_different([*self._best, child], machines, self._alternatives)
+        self._worker.budget.watch.record(child.cost)
         return child
 
     def _admit(self, child: _Member) -> bool:

@@ -103,6 +103,7 @@ class _Runs:
             pull = _PULLS[run % len(_PULLS)] if work.wants_makespan else 0.0
             unit = EVENTS_PER_OPERATION if progress < _PAIRED_SHARES[run % len(_PAIRED_SHARES)] else 1
             cost = anneal(work, (current, trial, best), floor, worker.rng, size, temperature, pull, unit)
+            worker.budget.watch.record(cost)
             count, total = count + size, total + size
             if self.alternatives == 1 and self.is_optimal(cost):
                 self.solved.set()

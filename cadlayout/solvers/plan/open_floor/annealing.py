@@ -64,6 +64,7 @@ def search(floor: Floor, from_drawn: bool, least_rounds: int, worker: Worker) ->
             _centre(floor, state.current)
             anneal(floor, state, count, _HOT * (_COLD / _HOT) ** progress, worker.rng)
             steps += count
+        worker.budget.watch.record(cost(floor, state.best))
     return [*found, _polished(floor, state, worker.rng)]
 
 

@@ -57,6 +57,8 @@ def _rounds(problem: Problem, tables: Tables, rounds: int, worker: Worker) -> li
                 problem, annealed, None if left is None else max(left, _LEAST_GAP_SECONDS)
             )
         found.append(annealed)
+        if not _merit(problem, annealed)[0]:
+            worker.budget.watch.record(cost_of(problem, annealed))
     return found
 
 

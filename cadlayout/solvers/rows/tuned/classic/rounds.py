@@ -46,6 +46,7 @@ class Rounds:
         while self.in_hand or not self.found:
             rows = self._start()
             self.found.append(self._annealed(rows) if self.row_count > 1 else rows)
+            self.worker.budget.watch.record(self.found[-1].cost[0])
         return self.found
 
     def _start(self) -> Rows:
