@@ -10,9 +10,11 @@ if TYPE_CHECKING:
     from cadlayout.api.network_design import NetworkResult, NetworkRoute, design_network
     from cadlayout.api.plan import plan
     from cadlayout.api.progress import Progress
+    from cadlayout.api.restarts import restart
     from cadlayout.api.result import Result
     from cadlayout.api.rows import rows
     from cadlayout.api.survey import Inspection, init, inspect
+    from cadlayout.api.sweep import Trial, sweep
     from cadlayout.model import (
         Aisle,
         AisleSettings,
@@ -70,6 +72,7 @@ __all__ = [
     "RowsSettings",
     "Schedule",
     "Track",
+    "Trial",
     "Trip",
     "VehicleSettings",
     "Violation",
@@ -84,7 +87,9 @@ __all__ = [
     "load",
     "loop",
     "plan",
+    "restart",
     "rows",
+    "sweep",
 ]
 
 # Names are imported on first use, so that `cadlayout --help` does not wait for numba.
@@ -100,6 +105,9 @@ _HOMES = {
     "compare_loops": "api.loop",
     "plan": "api.plan",
     "rows": "api.rows",
+    "restart": "api.restarts",
+    "sweep": "api.sweep",
+    "Trial": "api.sweep",
     "init": "api.survey",
     "inspect": "api.survey",
     "Inspection": "api.survey",

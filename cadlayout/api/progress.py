@@ -4,12 +4,16 @@ import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 
 from cadlayout.search.budget import Watch
 from cadlayout.search.kernel import is_compiling
 
 _REPORT_SECONDS = 0.1
+
+# Set in the threads of a study, so that its Ctrl-C stops their searches too.
+study_stop: ContextVar[threading.Event | None] = ContextVar("study_stop", default=None)
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,7 @@ Listener = Callable[[Progress], object]
 def watched(watch: Watch, listener: Listener | None) -> Iterator[None]:
     """Report to `listener` meanwhile. A first Ctrl-C stops the search; a second one interrupts as usual."""
     finished = threading.Event()
+    watch.stop = study_stop.get() or watch.stop
 
     def report(listener: Listener) -> None:
         while not finished.wait(_REPORT_SECONDS):

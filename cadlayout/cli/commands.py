@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from cadlayout.cli import options
+from cadlayout.cli.example import example
 from cadlayout.cli.run import finish, run
 
 _DEFAULT_OUT = Path("out")
@@ -60,10 +61,13 @@ def _search(
     workers: options.Workers = None,
     method: options.Method = None,
     alternatives: options.Alternatives = 1,
+    restarts: options.Restarts = None,
+    cluster: options.Cluster = None,
     drawing: options.Drawing = None,
     flows: options.Flows = None,
     machines: options.Machines = None,
     units: options.Units = None,
+    lif: options.Lif = False,
     quiet: options.Quiet = False,
 ) -> None:
     inputs = {"drawing": drawing, "flows": flows, "machines": machines, "units": units}
@@ -74,8 +78,11 @@ def _search(
         inputs,
         out,
         quiet,
+        lif,
         method=method,
         alternatives=alternatives,
+        restarts=restarts,
+        cluster=cluster,
         **budget,
     )
 
@@ -94,12 +101,15 @@ def loop(
     workers: options.Workers = None,
     method: options.Method = None,
     alternatives: options.Alternatives = 1,
+    restarts: options.Restarts = None,
+    cluster: options.Cluster = None,
     compare: options.Compare = None,
     most_vehicles: options.MostVehicles = None,
     drawing: options.Drawing = None,
     flows: options.Flows = None,
     machines: options.Machines = None,
     units: options.Units = None,
+    lif: options.Lif = False,
     quiet: options.Quiet = False,
 ) -> None:
     """Give the machines stations on an AGV loop, with the schedule."""
@@ -108,10 +118,16 @@ def loop(
     if compare is None:
         if most_vehicles is not None:
             raise typer.BadParameter("--most-vehicles goes with --compare fleet.")
-        run("loop", project, inputs, out, quiet, alternatives=alternatives, **search)
-    if alternatives != 1:
-        raise typer.BadParameter("--alternatives does not go with --compare.")
-    run("compare_loops", project, inputs, out, quiet, compare=compare, most_vehicles=most_vehicles, **search)
+        search |= {"alternatives": alternatives, "restarts": restarts, "cluster": cluster}
+        run("loop", project, inputs, out, quiet, lif, **search)
+    if alternatives != 1 or lif:
+        raise typer.BadParameter("--alternatives and --lif do not go with --compare.")
+    if restarts is not None or cluster is not None:
+        raise typer.BadParameter("--restarts and --cluster do not go with --compare. Use cadlayout sweep.")
+    from cadlayout.cli.compare import compare_and_write
+
+    search |= {"compare": compare, "most_vehicles": most_vehicles}
+    finish(lambda: compare_and_write(project, inputs, out, quiet, search))
 
 
 @app.command()
@@ -126,6 +142,7 @@ def check(
     flows: options.Flows = None,
     machines: options.Machines = None,
     units: options.Units = None,
+    lif: options.Lif = False,
     quiet: options.Quiet = False,
 ) -> None:
     """Give the violations and cost of the layout as drawn.
@@ -135,7 +152,46 @@ def check(
     inputs = {"drawing": drawing, "flows": flows, "machines": machines, "units": units}
     if out == _DEFAULT_OUT and (drawing or project).resolve().parent == out.resolve():
         out /= "check"
-    run("check", project, inputs, out, quiet, time=time, iterations=iterations, seed=seed, workers=workers)
+    run(
+        "check",
+        project,
+        inputs,
+        out,
+        quiet,
+        lif,
+        time=time,
+        iterations=iterations,
+        seed=seed,
+        workers=workers,
+    )
+
+
+@app.command()
+def sweep(
+    project: options.ProjectPath,
+    vary: options.Vary,
+    command: options.Command = "plan",
+    out: options.Out = _DEFAULT_OUT,
+    time: options.Time = None,
+    iterations: options.Iterations = None,
+    seed: options.Seed = 0,
+    workers: options.Workers = None,
+    method: options.Method = None,
+    restarts: options.Restarts = 1,
+    cluster: options.Cluster = None,
+    drawing: options.Drawing = None,
+    flows: options.Flows = None,
+    machines: options.Machines = None,
+    units: options.Units = None,
+    quiet: options.Quiet = False,
+) -> None:
+    """Run a command for every combination of some settings, and compare the runs."""
+    from cadlayout.cli.sweep import sweep_and_write
+
+    inputs = {"drawing": drawing, "flows": flows, "machines": machines, "units": units}
+    budget = {"time": time, "iterations": iterations, "seed": seed, "workers": workers}
+    search = {"command": command, "method": method, "restarts": restarts, **budget}
+    finish(lambda: sweep_and_write(project, inputs, out, quiet, vary, cluster, search))
 
 
 @app.command()
@@ -163,3 +219,6 @@ def init(
     from cadlayout.cli.survey import init_and_print
 
     finish(lambda: init_and_print(drawing, out, units, window))
+
+
+app.command()(example)

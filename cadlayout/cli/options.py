@@ -41,3 +41,13 @@ Compare = Annotated[
     Option(metavar="rules|fleet", help="Compare the paper's 24 rules, or sizes of fleet, in a table."),
 ]
 MostVehicles = Annotated[int | None, Option(metavar="N", help="The largest fleet of --compare fleet.")]
+Lif = Annotated[bool, Option("--lif", help="Also write layout.lif.json, for an AGV fleet manager.")]
+Restarts = Annotated[
+    int | None, Option(metavar="N", help="Keep the best of N runs, each with the whole budget.")
+]
+Cluster = Annotated[str | None, Option(metavar="ADDRESS", help="Run on the Dask scheduler at this address.")]
+Command = Annotated[str, Option(metavar="NAME", help="plan, line, rows, loop, aisles or check.")]
+Vary = Annotated[
+    list[str],
+    Option(metavar="KEY=A,B,...", help="A setting, such as aisles.width, or demand, and its values."),
+]

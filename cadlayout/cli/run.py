@@ -13,10 +13,10 @@ _VALID, _NOT_VALID, _BAD_INPUT, _OWN_FAULT, _INTERRUPTED = 0, 1, 2, 3, 130
 
 
 def run(
-    command: str, path: Path, inputs: dict[str, Any], out: Path, quiet: bool, **search: object
+    command: str, path: Path, inputs: dict[str, Any], out: Path, quiet: bool, lif: bool, **search: Any
 ) -> NoReturn:
     """Call the API function named `command` with the `search` options, write its result and exit."""
-    finish(lambda: _solve_and_write(command, path, inputs, out, quiet, search))
+    finish(lambda: _solve_and_write(command, path, inputs, out, quiet, lif, search))
 
 
 def finish(work: Callable[[], bool]) -> NoReturn:
@@ -33,28 +33,46 @@ def finish(work: Callable[[], bool]) -> NoReturn:
 
 
 def _solve_and_write(
-    command: str, path: Path, inputs: dict[str, Any], out: Path, quiet: bool, search: dict[str, object]
+    command: str,
+    path: Path,
+    inputs: dict[str, Any],
+    out: Path,
+    quiet: bool,
+    lif: bool,
+    search: dict[str, Any],
 ) -> bool:
     from cadlayout.cli.progress import progress_bar
     from cadlayout.cli.summary import print_summary, print_violations
     from cadlayout.report.files import check_folder
 
-    if command == "compare_loops":
-        from cadlayout.cli.compare import compare_and_write
-
-        return compare_and_write(path, inputs, out, quiet, search)
     with progress_bar(quiet) as bar:
         bar.show("Reading")
         project = cadlayout.load(path, **inputs)
         check_folder(out, project)
-        result = getattr(cadlayout, command)(project, progress=bar.report, **search)
+        result = _solved(command, project, progress=bar.report, **search)
         bar.show("Writing")
-        files = result.write(out)
+        files = result.write(out, lif=lif)
     if quiet:
         print_violations(result)
     else:
         print_summary(result, files)
     return bool(result.valid)
+
+
+def _solved(
+    command: str,
+    project: "cadlayout.Project",
+    restarts: int | None = None,
+    cluster: str | None = None,
+    **search: Any,
+) -> "cadlayout.Result":
+    from cadlayout.cli.cluster import connected
+
+    if restarts is None and cluster is None:
+        return getattr(cadlayout, command)(project, **search)
+    with connected(cluster) as (executor, threads):
+        restarts = threads if restarts is None else restarts
+        return cadlayout.restart(project, command, restarts=restarts, executor=executor, **search)
 
 
 def _explained(error: Exception) -> tuple[str, int]:

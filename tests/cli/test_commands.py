@@ -11,7 +11,7 @@ from cadlayout.model import Outcome, Violation
 
 
 class Unwritten(Outcome):
-    def write(self, folder):
+    def write(self, folder, lif):
         return [folder / "result.json"]
 
 

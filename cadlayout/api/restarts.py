@@ -1,0 +1,80 @@
+"""The best of many runs."""
+
+import math
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
+
+from cadlayout.api.progress import Listener
+from cadlayout.api.result import Result
+from cadlayout.api.run import new_budget
+from cadlayout.api.study import Ending, Study, require_project
+from cadlayout.model import Outcome, Project
+from cadlayout.search.kernel import clock
+
+# In metres. Layouts whose machines all stand nearer than this to each other's are one layout.
+_LEAST_SHIFT = 1.0
+
+
+def restart(
+    project: Project,
+    command: str = "plan",
+    *,
+    restarts: int,
+    executor: Executor | None = None,
+    time: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    method: str | None = None,
+    alternatives: int = 1,
+    progress: Listener | None = None,
+) -> Result:
+    """The best of `restarts` runs of a command, each with a seed of its own and the whole budget."""
+    require_project(project)
+    budget = new_budget(time, iterations, seed, workers)
+    [endings] = Study(command, restarts, budget, executor, method, alternatives).run([project], progress)
+    best = best_of(endings, alternatives)
+    if not isinstance(best, Result):
+        raise best or KeyboardInterrupt
+    return replace(best, seconds=max(best.seconds, clock() - budget.started))
+
+
+def best_of(endings: Sequence[Ending], alternatives: int) -> Ending:
+    """The best result, with alternatives from all runs. If there is none, the first error."""
+    results = [ending for ending in endings if isinstance(ending, Result)]
+    errors = [ending for ending in endings if isinstance(ending, BaseException)]
+    if not results:
+        return errors[0] if errors else None
+    best = min(results, key=_rank)
+    baseline = min((result.baseline for result in results if result.baseline), key=_rank, default=None)
+    bounds = [result.lower_bound for result in results if result.lower_bound is not None]
+    chosen: list[Outcome] = [best]
+    for other in sorted((each for result in results for each in (result, *result.alternatives)), key=_rank):
+        if len(chosen) < alternatives and other.valid and all(_differ(other, kept) for kept in chosen):
+            chosen.append(replace(other, baseline=baseline, alternatives=()))
+    warnings = list(best.warnings)
+    if len(results) < len(endings):
+        reason = f"One failed: {errors[0]}" if errors else "The others were interrupted."
+        warnings.append(f"Only {len(results)} of {len(endings)} restarts gave a result. {reason}")
+    return replace(
+        best,
+        baseline=baseline,
+        alternatives=tuple(chosen[1:]),
+        lower_bound=min(max(bounds), best.cost) if bounds and best.valid else None,
+        warnings=tuple(warnings),
+    )
+
+
+def _rank(outcome: Outcome) -> tuple[int, float]:
+    return len(outcome.violations), outcome.cost
+
+
+def _differ(first: Outcome, second: Outcome) -> bool:
+    if first.command == "loop":
+        return first.layout.stations != second.layout.stations
+    # At the same cost, it is most likely a mirror image or a shifted copy.
+    if math.isclose(first.cost, second.cost):
+        return False
+    moves = first.layout._moves_from(second.layout.machines)
+    return first.command == "aisles" or any(move.distance >= _LEAST_SHIFT for move in moves)

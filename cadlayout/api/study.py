@@ -1,0 +1,111 @@
+"""Many whole runs of one command, on an executor."""
+
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import ExitStack
+from dataclasses import dataclass
+from typing import Any
+
+from cadlayout.api.commands import aisles, check, line
+from cadlayout.api.loop import loop
+from cadlayout.api.plan import plan
+from cadlayout.api.progress import Listener, study_stop, watched
+from cadlayout.api.result import Result
+from cadlayout.api.rows import rows
+from cadlayout.api.run import require_count
+from cadlayout.api.shipping import drawn_objects, packed, unpacked
+from cadlayout.model import InputError, Project, suggest
+from cadlayout.search.budget import Budget
+from cadlayout.search.random import stream
+
+_COMMANDS: dict[str, Callable[..., Result]] = {
+    command.__name__: command for command in (plan, line, rows, loop, aisles, check)
+}
+MOST_RUNS = 100_000
+_POLL_SECONDS = 0.1
+_SEED_LIMIT = 2**31
+
+# What became of a run. None: Ctrl-C came before it.
+Ending = Result | BaseException | None
+
+
+@dataclass(frozen=True)
+class Study:
+    """Each run has one worker and the whole budget. `budget.workers` run at once if there is no executor."""
+
+    command: str
+    restarts: int
+    budget: Budget
+    executor: Executor | None
+    method: str | None
+    alternatives: int = 1
+
+    def __post_init__(self) -> None:
+        if self.command not in _COMMANDS:
+            hint = suggest(str(self.command), _COMMANDS)
+            raise InputError(f'There is no command "{self.command}" to run. {hint}')
+        require_count("restarts", self.restarts, 1, MOST_RUNS)
+        require_count("alternatives", self.alternatives, 1)
+        if self.command == "check" and (self.method or self.alternatives != 1):
+            raise InputError("check has no method and no alternatives. Give neither.")
+        if self.executor is not None and not hasattr(self.executor, "submit"):
+            raise InputError(f"executor is {self.executor!r}. Give a concurrent.futures executor.")
+
+    def run(self, projects: Sequence[Project], progress: Listener | None) -> list[list[Ending]]:
+        """The restarts of each project, in the order of their seeds, whichever ends first."""
+        watch = self.budget.watch
+        watch.stage = f"Searching, {len(projects) * self.restarts:,} runs"
+        homes = [drawn_objects(project) for project in projects]
+        parcels = [packed(*pair) for pair in zip(projects, homes, strict=True)]
+        futures: list[Future[bytes]] = []
+        with watched(watch, progress), ExitStack() as stack:
+            executor = self.executor or stack.enter_context(ThreadPoolExecutor(self.budget.workers))
+            stop = None if self.executor else watch.stop
+            try:
+                # Every project gets its first run before any gets a second, in case of Ctrl-C.
+                for keywords in map(self._keywords, range(self.restarts)):
+                    for parcel in parcels:
+                        futures.append(executor.submit(_solve, self.command, parcel, keywords, stop))
+                self._await(futures)
+                interrupted = watch.stop.is_set()
+            finally:
+                watch.stop.set()
+                for future in futures:
+                    future.cancel()
+        return [
+            [_ending(future, home, interrupted) for future in futures[number :: len(projects)]]
+            for number, home in enumerate(homes)
+        ]
+
+    def _keywords(self, restart: int) -> dict[str, Any]:
+        budget = self.budget
+        seed = int(stream(budget.seed, restart)[0]) % _SEED_LIMIT if restart else budget.seed
+        keywords = {"time": budget.seconds, "iterations": budget.iterations, "seed": seed, "workers": 1}
+        choices = {"method": self.method, "alternatives": self.alternatives}
+        return keywords if self.command == "check" else {**keywords, **choices}
+
+    def _await(self, futures: Sequence[Future[bytes]]) -> None:
+        watch, pending = self.budget.watch, list(futures)
+        while pending and not watch.stop.is_set():
+            wait(pending, _POLL_SECONDS)
+            pending = [future for future in pending if not future.done()]
+            watch.done = 1 - len(pending) / len(futures)
+
+
+def require_project(project: object) -> None:
+    if not isinstance(project, Project):
+        raise InputError(f"{project!r} is no Project. Read one with cadlayout.load(path).")
+
+
+def _solve(command: str, parcel: bytes, keywords: dict[str, Any], stop: threading.Event | None) -> bytes:
+    """What a worker does. Threads too unpack a copy, as prepared shapes cannot be shared."""
+    study_stop.set(stop)
+    return packed(_COMMANDS[command](unpacked(parcel), **keywords))
+
+
+def _ending(future: Future[bytes], at_home: list[object], interrupted: bool) -> Ending:
+    if not future.done() or future.cancelled() or isinstance(future.exception(), CancelledError):
+        lost = InputError("The executor dropped the run. Check that the cluster is still up.")
+        return None if interrupted else lost
+    return future.exception() or unpacked(future.result(), at_home)

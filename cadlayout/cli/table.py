@@ -1,0 +1,59 @@
+"""A table that compares runs, printed and written."""
+
+import csv
+import io
+from collections.abc import Collection, Sequence
+from pathlib import Path
+from typing import Any
+
+from cadlayout.cli.console import say
+from cadlayout.cli.summary import figure
+from cadlayout.model import InputError, Project
+from cadlayout.report.files import check_folder, replace_all
+
+Row = dict[str, Any]
+
+_FORMULA_SIGNS = ("=", "+", "-", "@", "\t", "\r")
+_DECIMALS = 6
+
+
+def check_table(file: Path, project: Project) -> None:
+    check_folder(file.parent, project)
+    if file.resolve() in project._inputs:
+        raise InputError(f"{file} is an input of the project. Choose another folder with --out.")
+    if file.is_dir():
+        raise InputError(f"{file} is a folder. Rename it, or choose another folder with --out.")
+
+
+def write_table(file: Path, rows: Sequence[Row]) -> None:
+    text = io.StringIO()
+    writer = csv.DictWriter(text, _keys(rows))
+    writer.writeheader()
+    writer.writerows({key: _cell(value) for key, value in row.items()} for row in rows)
+    replace_all({file: text.getvalue().encode()})
+
+
+def print_table(rows: Sequence[Row], without: Collection[str] = ()) -> None:
+    """A heading takes two lines, to keep the table narrow."""
+    columns = [
+        [
+            *key.replace("_", " ").replace(".", " ").rpartition(" ")[::2],
+            *(row[key] if isinstance(row.get(key), str) else figure(key, row.get(key)) for row in rows),
+        ]
+        for key in _keys(rows)
+        if key not in without
+    ]
+    widths = [max(map(len, column)) for column in columns]
+    for line in zip(*columns, strict=True):
+        say("  ".join(entry.rjust(width) for entry, width in zip(line, widths, strict=True)))
+
+
+def _keys(rows: Sequence[Row]) -> list[str]:
+    """In the order of the fullest row."""
+    return list(dict.fromkeys(key for row in sorted(rows, key=len, reverse=True) for key in row))
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, str):
+        return f"'{value}" if value.startswith(_FORMULA_SIGNS) else value
+    return round(value, _DECIMALS) if isinstance(value, float) else value

@@ -1,0 +1,105 @@
+import csv
+import signal
+from concurrent.futures import Executor, Future
+from pathlib import Path
+
+import ezdxf
+import pytest
+from typer.testing import CliRunner
+
+import cadlayout
+from cadlayout import InputError
+from cadlayout.api.shipping import drawn_objects, packed
+from cadlayout.cli.commands import app
+
+SAMPLES = Path(__file__).parents[2] / "samples"
+ROWS, LOOP = SAMPLES / "assembly-rows", SAMPLES / "agv-loop"
+QUICK = {"iterations": 3, "method": "paper"}
+
+
+@pytest.fixture(scope="module")
+def project():
+    return cadlayout.load(ROWS)
+
+
+def test_the_winning_seed_repeats_the_layout_and_its_drawing(project, tmp_path):
+    best = cadlayout.restart(project, "rows", restarts=4, alternatives=3, seed=5, **QUICK)
+    first, again = (cadlayout.rows(project, seed=seed, workers=1, **QUICK) for seed in (5, best.seed))
+    assert best.valid and best.layout == again.layout and best.cost <= first.cost
+    costs = [best.cost, *(other.cost for other in best.alternatives)]
+    assert len(costs) == 3 and costs == sorted(set(costs))
+    drawings = []
+    for name, result in (("best", best), ("again", again)):
+        result.write(tmp_path / name)
+        space = ezdxf.readfile(tmp_path / name / "layout.dxf").modelspace()
+        drawings.append([(entity.dxftype(), entity.dxf.layer, entity.dxf.handle) for entity in space])
+    assert drawings[0] == drawings[1]
+
+
+def test_the_drawing_stays_at_home(project):
+    assert project._drawing is not None and b"dxf." not in packed(project, drawn_objects(project))
+
+
+class FirstOnly(Executor):
+    """Does the first run, and leaves the others to `fate`."""
+
+    def __init__(self, fate):
+        self.fate, self.has_run = fate, False
+
+    def submit(self, function, *arguments):
+        future = Future()
+        if self.has_run:
+            self.fate(future)
+        else:
+            future.set_result(function(*arguments))
+        self.has_run = True
+        return future
+
+
+@pytest.mark.parametrize(
+    ("fate", "reason"),
+    [(lambda _: signal.raise_signal(signal.SIGINT), "interrupted"), (Future.cancel, "dropped")],
+)
+def test_finished_runs_are_kept(project, fate, reason):
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        result = cadlayout.restart(project, "rows", restarts=2, executor=FirstOnly(fate), **QUICK)
+    finally:
+        signal.signal(signal.SIGINT, previous)
+    assert result.valid and "1 of 2" in result.warnings[-1] and reason in result.warnings[-1]
+
+
+def test_twice_the_demand_costs_twice_as_much(project):
+    once, twice = cadlayout.sweep(project, "rows", vary={"demand": [1, 2]}, **QUICK)
+    assert twice.settings == {"demand": 2} and twice.result.cost == pytest.approx(2 * once.result.cost)
+
+
+def test_demand_repeats_the_jobs_of_a_loop():
+    trials = cadlayout.sweep(cadlayout.load(LOOP), "loop", vary={"demand": [0.5, 2]}, **QUICK)
+    assert [len(trial.result.project.jobs) for trial in trials] == [3, 10]
+
+
+@pytest.mark.parametrize(
+    ("vary", "message"),
+    [
+        ({"aisles.widht": [2]}, 'Did you mean "aisles.width"'),
+        ({"loop.vehicles": [2]}, r"no \[loop\] table"),
+        ({"aisles.width": [2, -1]}, "aisles.width = -1"),
+        ({"demand": [0]}, "above 0"),
+        ({"demand": 2}, "Give a list"),
+        ({}, "Nothing varies"),
+    ],
+)
+def test_bad_variations_are_refused(project, vary, message):
+    with pytest.raises(InputError, match=message):
+        cadlayout.sweep(project, "rows", vary=vary, **QUICK)
+
+
+def test_a_run_that_cannot_work_is_a_row(tmp_path):
+    options = ["--vary", "loop.vehicles=1,3", "--vary", "loop.stations=2,6", "--iterations", "3"]
+    options += ["--command", "loop", "--method", "paper", "--out", str(tmp_path)]
+    done = CliRunner().invoke(app, ["sweep", str(LOOP), *options])
+    assert done.exit_code == 0, done.output
+    rows = list(csv.DictReader((tmp_path / "sweep.csv").read_text().splitlines()))
+    assert [row["valid"] for row in rows] == ["no", "yes", "no", "yes"]
+    assert "stations" in rows[0]["problem"] and float(rows[3]["cost"]) < float(rows[1]["cost"])
