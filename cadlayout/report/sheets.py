@@ -63,7 +63,7 @@ def _summary(outcome: Outcome) -> Rows:
         "Seed": str(outcome.seed),  # A spreadsheet keeps only 15 digits of a number.
         "Seconds": outcome.seconds,
     }
-    yield from ((item, value) for item, value in run.items() if value is not None)
+    yield from ((item, value) for item, value in run.items() if value is not None and item not in after)
 
 
 def _figures(outcome: Outcome) -> dict[str, Value]:
