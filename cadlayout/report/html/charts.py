@@ -63,14 +63,19 @@ def intensity_chart(travel: Travel, before: Travel | None) -> Chart | None:
 
 
 def convergence_charts(traces: Sequence[Trace]) -> list[tuple[str, Chart]]:
-    """In the order in which the stages ran. Of one that ran several times, the longest run."""
+    """In the order in which the stages ran. Of one that ran several times, the longest run.
+
+    Stages that never improved are left out, unless none did.
+    """
+    traces = [trace for trace in traces if trace.points[-1][1] < trace.points[0][1]] or traces[-1:]
     longest = {trace.stage: trace for trace in sorted(traces, key=lambda trace: trace.points[-1][0])}
     return [(trace.stage, _staircase(trace)) for trace in traces if trace is longest[trace.stage]]
 
 
 def _staircase(trace: Trace) -> Chart:
     across = Axis("Seconds", [0, trace.points[-1][0]])
-    up = Axis("The search's own cost", [cost for _, cost in trace.points])
+    first, last = trace.points[0][1], trace.points[-1][1]
+    up = Axis("The search's own cost", [first, last if last < first else 0])
     places = [(across.place(seconds), round(100 - up.place(cost), 3)) for seconds, cost in trace.points]
     steps = "".join(f"H{x}V{y}" for _, (x, y) in pairwise(places))
     seconds, best = trace.points[-2]

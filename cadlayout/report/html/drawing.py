@@ -51,9 +51,9 @@ class Drawing:
             "Aisle load": self._loads(outcome),
             "Machines": self._machines(outcome, machines),
             "Conveyors": self._conveyors(outcome),
-            "Loop": self._loop(outcome),
             "Moves": self._moves(outcome),
             "Flows": self._flows(outcome, flows),
+            "Loop": self._loop(outcome),
             "Names": self._names(outcome, machines),
             "Violations": self._violations(outcome),
         }
@@ -77,6 +77,8 @@ class Drawing:
         yield Mark(
             "stub", sheet.lines({leg: None for r in layout.routes for leg in (r.path[:2], r.path[-2:])})
         )
+        if layout.loop:
+            yield Mark("aisle", sheet.areas([loop_shapes.track_surface(layout.loop, project)]))
         yield Mark("stub", sheet.lines((row.start, row.end) for row in layout.rows))
         yield Mark("chevron", sheet.lines(write_shapes.aisle_arrows(layout, project)))
 
@@ -116,7 +118,6 @@ class Drawing:
         track, project, sheet = outcome.layout.loop, outcome.project, self.sheet
         if track is None:
             return
-        yield Mark("aisle", sheet.areas([loop_shapes.track_surface(track, project)]))
         yield Mark("track", sheet.lines([track.path], "Z"))
         yield Mark("chevron", sheet.lines(loop_shapes.track_arrows(track, project)))
         for station, (name, at) in enumerate(_stations(outcome)):
@@ -153,7 +154,10 @@ class Drawing:
             elif machine.name not in stations:
                 yield Mark("name above", at=at, text=machine.name)
         for name, at, (dx, dy) in loop_shapes.station_names(outcome.layout, outcome.project):
-            side = ("above" if dy > 0 else "below") if abs(dy) > abs(dx) else "right" if dx > 0 else "left"
+            # Corners count as top and bottom, where a phone has room for a name.
+            side = (
+                ("above" if dy > 0 else "below") if 2 * abs(dy) > abs(dx) else "right" if dx > 0 else "left"
+            )
             yield Mark(f"name {side}", at=self.sheet.point(at), text=name)
 
     def _violations(self, outcome: Outcome) -> Iterator[Mark]:
