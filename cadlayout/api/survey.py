@@ -9,7 +9,7 @@ from typing import Any
 
 from cadlayout.dxf.places import Unread
 from cadlayout.model import XY, InputError, Machine, Move, Plant
-from cadlayout.report.files import replace_all
+from cadlayout.report.replacing import replace_all
 from cadlayout.report.survey import survey_png
 from cadlayout.survey.floors import FloorCandidate, Window
 from cadlayout.survey.guess import guess

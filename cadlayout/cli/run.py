@@ -1,6 +1,7 @@
 """One run of a command, from the files to the exit status."""
 
 import os
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NoReturn
@@ -41,6 +42,7 @@ def _solve_and_write(
     lif: bool,
     search: dict[str, Any],
 ) -> bool:
+    from cadlayout.cli.console import say
     from cadlayout.cli.progress import progress_bar
     from cadlayout.cli.summary import print_summary, print_violations
     from cadlayout.report.files import check_folder
@@ -51,7 +53,10 @@ def _solve_and_write(
         check_folder(out, project)
         result = _solved(command, project, progress=bar.report, **search)
         bar.show("Writing")
-        files = result.write(out, lif=lif)
+        with warnings.catch_warnings(record=True) as caught:
+            files = result.write(out, lif=lif)
+    for warning in caught:
+        say(f"Warning: {warning.message}", stderr=True)
     if quiet:
         print_violations(result)
     else:

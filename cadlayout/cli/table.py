@@ -9,7 +9,8 @@ from typing import Any
 from cadlayout.cli.console import say
 from cadlayout.cli.summary import figure
 from cadlayout.model import InputError, Project
-from cadlayout.report.files import check_folder, replace_all
+from cadlayout.report.files import check_folder
+from cadlayout.report.replacing import replace_all
 
 Row = dict[str, Any]
 

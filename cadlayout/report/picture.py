@@ -11,11 +11,11 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from cadlayout.dxf.write_shapes import line_ends
 from cadlayout.model import Outcome
 from cadlayout.report import palette
 from cadlayout.report.changes import draw_flows, draw_moves, draw_waiting, draw_zones, waiting_machines
 from cadlayout.report.close_up import View, close_view, draw_overview
+from cadlayout.report.extent import extent, is_diagram
 from cadlayout.report.labels import draw_loads, draw_names, draw_violations, write
 from cadlayout.report.loop import draw_loop
 from cadlayout.report.margins import HEADER, MARGIN, NOTE_LINE, draw_caption, draw_key, draw_scale, draw_title
@@ -92,7 +92,7 @@ def figure(outcome: Outcome) -> Figure:
         box = (MARGIN / width, footer / height, 1 - 2 * MARGIN / width, _OVERVIEW / height)
         draw_overview(sheet.add_axes(box), outcome, whole, close)
     draw_title(margins, outcome, width, height)
-    if not _is_diagram(outcome):
+    if not is_diagram(outcome):
         draw_scale(margins, inches_per_metre, width - MARGIN, base - _KEY / 3 - (MARGIN / 2 if close else 0))
     draw_key(margins, plans, footer)
     for row, note in enumerate(notes):
@@ -106,7 +106,7 @@ def _draw_panel(
     """Only the result's violations are numbered, as the notes list only those."""
     plan.set_axis_off()
     draw_loop(plan, outcome, metres_per_point)
-    if _is_diagram(outcome):
+    if is_diagram(outcome):
         return
     waiting = waiting_machines(outcome) if is_result else []
     draw_plan(plan, outcome, metres_per_point, moved)
@@ -120,28 +120,9 @@ def _draw_panel(
     draw_loads(plan, outcome, taken, metres_per_point)
 
 
-def _is_diagram(outcome: Outcome) -> bool:
-    return outcome.layout.loop is not None and outcome.layout.loop.is_diagram
-
-
 def _view(outcome: Outcome) -> View:
-    project, layout = outcome.project, outcome.layout
-    if layout.loop and layout.loop.is_diagram:
-        x0, y0, x1, y1 = shapely.LinearRing(layout.loop.path).bounds
-        padding = _DIAGRAM_PADDING * (x1 - x0)
-        return (x0 - padding, y0 - padding, x1 + padding, y1 + padding)
-    points = [violation.at for violation in outcome.violations]
-    points += [cell for conveyor in layout.conveyors for cell in conveyor.cells]
-    points += [point for route in layout.routes for point in route.path]
-    points += [point for _, point in line_ends(project)]
-    shapes = [shapely.Point(point) for point in points if all(map(math.isfinite, point))]
-    shapes += [machine.footprint for machine in layout.machines if machine.placed]
-    # A stray thing far from the hall must not shrink the hall to a dot.
-    floor = project.plant.floor
-    near = floor.envelope.buffer(floor.envelope.length / 4)
-    waiting = [machine.footprint for machine in waiting_machines(outcome)]
-    x0, y0, x1, y1 = shapely.total_bounds([floor, *waiting, *filter(near.intersects, shapes)])
-    padding = _PADDING * max(x1 - x0, y1 - y0)
+    x0, y0, x1, y1 = shapely.total_bounds(extent(outcome))
+    padding = (_DIAGRAM_PADDING if is_diagram(outcome) else _PADDING) * max(x1 - x0, y1 - y0)
     return (x0 - padding, y0 - padding, x1 + padding, y1 + padding)
 
 

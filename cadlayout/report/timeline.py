@@ -57,7 +57,7 @@ def lanes(outcome: Outcome) -> list[Lane]:
         return found
     home = settings.warehouse
     station = {name: number for number, name in enumerate((home, *layout.stations))}
-    minutes = _distances(settings, layout.loop) / settings.speed
+    minutes = station_distances(settings, layout.loop) / settings.speed
     visits = defaultdict(list)
     for each in sorted(schedule.operations, key=lambda each: each.step):
         visits[each.job].append((each.step, each.machine))
@@ -96,7 +96,7 @@ def _as_text(name: str) -> str:
     return f"'{name}" if name.lstrip(" ").startswith(FORMULA_STARTS) else name
 
 
-def _distances(settings: LoopSettings, track: Track) -> np.ndarray:
+def station_distances(settings: LoopSettings, track: Track) -> np.ndarray:
     if settings.distances is not None:
         return np.array(settings.distances)
     if settings.length is not None:

@@ -6,9 +6,10 @@ from functools import cache, cached_property
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from cadlayout.model import Outcome
+from cadlayout.report.extent import is_diagram
 from cadlayout.report.html.charts import convergence_charts, gantt_chart, intensity_chart
 from cadlayout.report.html.drawing import MOST_FLOWS, Drawing
-from cadlayout.report.html.sheet import Sheet, is_diagram
+from cadlayout.report.html.sheet import Sheet
 from cadlayout.report.html.tables import Table, number, rows, with_units, words
 from cadlayout.report.html.travel import Travel, by_product, travel_of, vehicle_figures
 

@@ -9,7 +9,8 @@ import shapely
 from cadlayout.dxf import loop_shapes, write_shapes
 from cadlayout.model import XY, Flow, Machine, Outcome
 from cadlayout.report.changes import waiting_machines
-from cadlayout.report.html.sheet import Sheet, is_diagram
+from cadlayout.report.extent import is_diagram
+from cadlayout.report.html.sheet import Sheet
 from cadlayout.report.html.tables import number
 from cadlayout.report.lines import envelopes
 

@@ -1,14 +1,13 @@
 """The frame that all plans of a page share, and shapes as SVG paths in it."""
 
-import math
 from collections.abc import Iterable, Sequence
 
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from cadlayout.dxf.write_shapes import line_ends, rings
+from cadlayout.dxf.write_shapes import rings
 from cadlayout.model import XY, Outcome
-from cadlayout.report.changes import waiting_machines
+from cadlayout.report.extent import extent, is_diagram
 
 # Browsers draw in single precision, which survey coordinates would exhaust.
 _LONGER_SIDE = 1000.0
@@ -19,7 +18,7 @@ class Sheet:
     """Maps metres to SVG units, with y downwards."""
 
     def __init__(self, outcomes: Sequence[Outcome]) -> None:
-        x0, y0, x1, y1 = shapely.total_bounds([shape for each in outcomes for shape in _extent(each)])
+        x0, y0, x1, y1 = shapely.total_bounds([shape for each in outcomes for shape in extent(each)])
         padding = (_DIAGRAM_PADDING if is_diagram(outcomes[-1]) else _PADDING) * max(x1 - x0, y1 - y0)
         self.scale = _LONGER_SIDE / (max(x1 - x0, y1 - y0) + 2 * padding)
         self._left, self._top = x0 - padding, y1 + padding
@@ -36,21 +35,3 @@ class Sheet:
     def areas(self, shapes: Iterable[BaseGeometry]) -> str:
         oriented = (shapely.orient_polygons(shape) for shape in shapes)
         return self.lines((ring.coords[:-1] for shape in oriented for ring in rings(shape)), "Z")
-
-
-def is_diagram(outcome: Outcome) -> bool:
-    return outcome.layout.loop is not None and outcome.layout.loop.is_diagram
-
-
-def _extent(outcome: Outcome) -> list[BaseGeometry]:
-    layout, floor = outcome.layout, outcome.project.plant.floor
-    if layout.loop and layout.loop.is_diagram:
-        return [shapely.LinearRing(layout.loop.path)]
-    points = [violation.at for violation in outcome.violations]
-    points += [point for _, point in line_ends(outcome.project)]
-    shapes = [shapely.Point(point) for point in points if all(map(math.isfinite, point))]
-    shapes += [machine.footprint for machine in layout.machines if machine.placed]
-    # A stray thing far from the hall must not shrink the hall to a dot.
-    near = floor.envelope.buffer(floor.envelope.length / 4)
-    waiting = [machine.footprint for machine in waiting_machines(outcome)]
-    return [floor, *waiting, *filter(near.intersects, shapes)]
