@@ -50,11 +50,10 @@ class Estimator(NamedTuple):
     weights: np.ndarray  # [slot]: of its partners on the board
     biases: np.ndarray  # [pose]
     terminal_node: np.ndarray
-    terminal_metres: np.ndarray
     metre_price: np.ndarray  # [demand]
 
 
-def new_estimator(problem: Problem, node: np.ndarray, metres: np.ndarray, price: np.ndarray) -> Estimator:
+def new_estimator(problem: Problem, node: np.ndarray, price: np.ndarray) -> Estimator:
     nodes = len(problem.marks)
     return Estimator(
         np.zeros(1, _QUERY),
@@ -67,7 +66,6 @@ def new_estimator(problem: Problem, node: np.ndarray, metres: np.ndarray, price:
         np.zeros(_SLOTS),
         np.zeros(len(problem.poses)),
         node,
-        metres,
         price,
     )
 

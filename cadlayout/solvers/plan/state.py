@@ -82,7 +82,7 @@ class State:
         entries["source"], entries["target"] = owner[demands.source], owner[demands.target]
         log = np.zeros(len(entries), np.int64)
         self.journal = Journal(np.zeros(1, TALLY), entries, log, new_paths(len(entries), row))
-        self._work = new_estimator(problem, terminals.node, terminals.length, aisles.demands.metre_price)
+        self._work = new_estimator(problem, terminals.node, aisles.demands.metre_price)
         ruined, before = np.zeros(MOST_RUINED, np.int64), np.zeros((MOST_RUINED, 3), np.int64)
         self._mover = Mover(ruined, before, _fines(hall, aisles))
         self.problem, self.roads, self._rng, self.cost = problem, roads, rng, 0.0
