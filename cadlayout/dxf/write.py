@@ -15,7 +15,7 @@ from ezdxf.layouts.layouts import Layouts
 from cadlayout.dxf.arrays import split_array
 from cadlayout.dxf.drawing import Drawing, load_document, model_space
 from cadlayout.dxf.machines import Source
-from cadlayout.dxf.stored import APPLICATION
+from cadlayout.dxf.stored import APPLICATION, LABEL_LAYER
 from cadlayout.dxf.write_blocks import insert_machines
 from cadlayout.dxf.write_file import file_bytes
 from cadlayout.dxf.write_layers import (
@@ -45,8 +45,10 @@ def drawing_bytes(outcome: Outcome) -> bytes:
     hall = project._drawing if isinstance(project._drawing, Drawing) else None
     with _blaming(hall):
         pen = _copy_of(hall) if hall else _new_drawing(project.plant)
-    if APPLICATION not in pen.document.appids:
-        pen.document.appids.add(APPLICATION)
+        if APPLICATION not in pen.document.appids:
+            pen.document.appids.add(APPLICATION)
+        # A new layer needs the drawing's plot styles, so damage to those shows here.
+        pen.on(LABEL_LAYER)
     groups = _place_machines(pen, layout.machines, hall)
     clear_layers(pen)
     if not hall:

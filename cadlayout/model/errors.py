@@ -7,6 +7,10 @@ from difflib import get_close_matches
 class InputError(ValueError):
     """Bad input. The message names the file, the place in it and what to do."""
 
+    def __init__(self, message: str) -> None:
+        # Bytes of a damaged file that decode to nothing could not be printed.
+        super().__init__(message.encode(errors="replace").decode())
+
 
 def suggest(word: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest of the `known` words, or lists some if none is near."""

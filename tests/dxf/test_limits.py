@@ -1,6 +1,8 @@
 import io
+import logging
 import math
 from contextlib import suppress
+from unittest.mock import patch
 
 import ezdxf
 import pytest
@@ -159,7 +161,9 @@ def small_hall(version, form):
     return stream.getvalue() if form == "bin" else stream.getvalue().encode()
 
 
-HALLS = [small_hall(version, form) for version in ("R12", "R2018") for form in ("asc", "bin")]
+# Dates and random identifiers would shift the damage from run to run.
+with patch.object(type(ezdxf.options), "write_fixed_meta_data_for_testing", True):
+    HALLS = [small_hall(version, form) for version in ("R12", "R2018") for form in ("asc", "bin")]
 JUNK = [b"", b"0", b"-1", b"nan", b"1e300", b"32767", b"SECTION", b"INSERT", b"SAW", b"\xff\0", b"1\n2"]
 
 
@@ -184,5 +188,6 @@ def test_a_damaged_file_is_read_and_written_or_refused(tmp_path_factory, data):
     folder = tmp_path_factory.mktemp("damaged")
     (folder / "hall.dxf").write_bytes(data)
     (folder / "project.toml").write_text('[plant]\ndrawing = "hall.dxf"\n')
-    with suppress(InputError):
+    # ezdxf logs the damaged bytes, which pytest's workers cannot pass on.
+    with suppress(InputError), patch.object(logging.getLogger("ezdxf"), "disabled", True):
         assert drawing_bytes(cadlayout.check(cadlayout.load(folder))).endswith(b"EOF\n")

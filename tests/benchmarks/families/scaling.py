@@ -10,7 +10,8 @@ import cadlayout
 from tests.benchmarks.table import Table
 
 _SAMPLE = Path(__file__).parents[3] / "samples" / "assembly-rows"
-_SECONDS_PER_RUN = 1.5
+# Seeds differ in speed, so with few restarts a core would wait for the other.
+_RESTARTS, _SECONDS_PER_RUN = 8, 1.5
 _TRIAL_ITERATIONS = 20_000
 _REPEATS = 3
 _LEAST_GAIN = 1.8
@@ -18,14 +19,14 @@ _LEAST_GAIN = 1.8
 
 def tables(bench):
     table = Table(
-        f"Two restarts of `rows` on {_SAMPLE.name} with the same iterations, on one core and on two. "
+        f"{_RESTARTS} restarts of `rows` on {_SAMPLE.name} with the same iterations, on one core and on two. "
         f"Wall-clock seconds, the median of {_REPEATS}.",
         ("Executor", "Iterations per restart", "One core", "Two cores", "Search per second, two to one"),
     )
     project = cadlayout.load(_SAMPLE)
     _timed(project, 1)
     iterations = _TRIAL_ITERATIONS
-    while (seconds := _timed(project, iterations, workers=1)[0] / 2) < _SECONDS_PER_RUN / 4:
+    while (seconds := _timed(project, iterations, workers=1)[0] / _RESTARTS) < _SECONDS_PER_RUN / 3:
         iterations *= 4
     iterations = round(iterations * _SECONDS_PER_RUN * bench.time_share / seconds)
     with ProcessPoolExecutor(2, multiprocessing.get_context("fork")) as pool:
@@ -52,5 +53,5 @@ def tables(bench):
 
 def _timed(project, iterations, **where):
     began = time.perf_counter()
-    result = cadlayout.restart(project, "rows", restarts=2, iterations=iterations, **where)
+    result = cadlayout.restart(project, "rows", restarts=_RESTARTS, iterations=iterations, **where)
     return time.perf_counter() - began, result.cost
