@@ -156,6 +156,9 @@ def small_hall(version, form):
     space.add_blockref("SAW", (15, 5), {"layer": "OBSTACLE"}).grid((2, 2), (4, 4))
     space.add_arc((9, 15), 1, 0, math.degrees(5), dxfattribs={"layer": "MACHINE"})
     space.add_text("Lathe", dxfattribs={"insert": (9, 15), "layer": "MACHINE"})
+    # ezdxf would add these classes in the order of a set.
+    for name in sorted({entity.dxftype() for entity in document.entitydb.values()}):
+        document.classes.add_class(name)
     stream = io.BytesIO() if form == "bin" else io.StringIO()
     document.write(stream, form)
     return stream.getvalue() if form == "bin" else stream.getvalue().encode()
