@@ -7,9 +7,9 @@ from difflib import get_close_matches
 class InputError(ValueError):
     """Bad input. The message names the file, the place in it and what to do."""
 
-    def __init__(self, message: str) -> None:
+    def __init__(self, *parts: str) -> None:
         # Bytes of a damaged file that decode to nothing could not be printed.
-        super().__init__(message.encode(errors="replace").decode())
+        super().__init__(*(part.encode(errors="replace").decode() for part in parts))
 
 
 def suggest(word: str, known: Iterable[str]) -> str:
