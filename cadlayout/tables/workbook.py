@@ -14,6 +14,8 @@ from cadlayout.tables.values import decimal_marks
 
 _SCRIPT = Path(__file__).with_name("workbook_process.py")
 _MOST_SECONDS = 60
+# Older versions of calamine run out of memory where newer ones refuse.
+_SIGNS_OF_TOO_MANY_CELLS = (b"memory allocation", b"MemoryError", b"Cell limit exceeded")
 # As many digits as a spreadsheet shows: 101.0 is "101", and 0.1 + 0.2 is "0.3".
 _NUMBER_FORMAT = ".15g"
 
@@ -67,7 +69,7 @@ def _ask(path: Path, sheet: str | None) -> dict[str, Any]:
         raise _damaged(place) from error
     if b"ModuleNotFoundError" in process.stderr:
         raise InputError(f"{place}: a library that reads workbooks is missing. Install cadlayout again.")
-    if b"memory allocation" in process.stderr or b"MemoryError" in process.stderr:
+    if any(sign in process.stderr for sign in _SIGNS_OF_TOO_MANY_CELLS):
         raise InputError(
             f"{place}: this is damaged, or spans far more than the limit of {MOST_CELLS:,} cells. "
             "Delete stray cells far from the table, or copy the table into a new workbook."
