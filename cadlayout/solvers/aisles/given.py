@@ -1,6 +1,6 @@
-"""The aisles that must stay, and the other rules of the plant, on the escape graph."""
+"""The aisles that must stay, and the other rules of the plant, on a graph of centre lines."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -28,10 +28,11 @@ def off_graph(aisles: Sequence[Aisle], escape: EscapeGraph) -> list[Aisle]:
     ]
 
 
-def rules_on(project: Project, escape: EscapeGraph) -> Rules:
-    settings, rules = project.aisles, Rules.none(len(escape.ends))
+def rules_on(project: Project, edge_count: int, edges_along: Callable[[Aisle], np.ndarray]) -> Rules:
+    """The rules on a graph whose edges all lead east or north."""
+    settings, rules = project.aisles, Rules.none(edge_count)
     for aisle in project.plant.aisles:
-        edges = edges_of(aisle, escape)
+        edges = edges_along(aisle)
         rules.fixed[edges] = True
         if aisle.one_way:
             rules.barred[2 * edges + (sum(aisle.end) > sum(aisle.start))] = True

@@ -16,7 +16,7 @@ from cadlayout.geometry.belts import conveyor_surface
 from cadlayout.geometry.escape import EscapeGraph, escape_graph
 from cadlayout.geometry.legal import legal_region
 from cadlayout.model import XY, Aisle, Flow, Layout, Machine, Port, Project, Violation
-from cadlayout.solvers.aisles.given import off_graph, rules_on
+from cadlayout.solvers.aisles.given import edges_of, off_graph, rules_on
 from cadlayout.solvers.aisles.links import joining, round_trip
 from cadlayout.solvers.aisles.network import (
     NO_HEADING,
@@ -67,7 +67,7 @@ class Site:
 def survey(project: Project, layout: Layout) -> Site:
     """The aisle problem of the project's flows, among the machines and conveyors of `layout`."""
     settings = project.aisles
-    solids, clearances = _solids(project, layout)
+    solids, clearances = solids_of(project, layout)
     legal = legal_region(project.plant.floor, solids, clearances, settings.width)
     finder = StubFinder(project.plant.floor, solids, legal, settings)
 
@@ -83,7 +83,7 @@ def survey(project: Project, layout: Layout) -> Site:
     stubs = {terminal: stubs[terminal] for terminal in chain(*pairs.values(), visits)}
 
     escape, piece, terminals, ports = _graph(project, finder, stubs)
-    rules = rules_on(project, escape)
+    rules = rules_on(project, len(escape.ends), lambda aisle: edges_of(aisle, escape))
     if settings.connected or visits:
         terminals, ports = _with_fixed_aisles(escape, rules, piece, terminals, ports)
     number = {terminal: index for index, terminal in enumerate(stubs)}
@@ -155,7 +155,7 @@ def _with_fixed_aisles(
     return Terminals(*joined), [*ports, *map(tuple, escape.xy[nodes].tolist())]
 
 
-def _solids(project: Project, layout: Layout) -> tuple[list[BaseGeometry], list[float]]:
+def solids_of(project: Project, layout: Layout) -> tuple[list[BaseGeometry], list[float]]:
     standing = [machine for machine in layout.machines if machine.placed and not machine.is_dock]
     solids, clearances = [m.footprint for m in standing], [m.clearance for m in standing]
     for conveyor in layout.conveyors if project.line else ():

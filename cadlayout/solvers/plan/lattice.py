@@ -16,6 +16,7 @@ from shapely.geometry.base import BaseGeometry
 from cadlayout.geometry.cells import Grid, best_corner
 from cadlayout.geometry.legal import legal_region
 from cadlayout.model import XY, Aisle, Project
+from cadlayout.solvers.aisles.given import rules_on
 from cadlayout.solvers.aisles.network import Graph, Rules, flat_graph
 from cadlayout.solvers.aisles.overlaps import Overlaps
 from cadlayout.solvers.aisles.stubs import StubFinder
@@ -100,15 +101,7 @@ def graph_of(grid: Grid) -> Graph:
 
 def rules_of(project: Project, grid: Grid) -> Rules:
     """The plant's rules, with each fixed aisle on the nearest lattice line."""
-    rules = Rules.none(2 * grid.rows * grid.columns)
-    for aisle in project.plant.aisles:
-        edges = _edges_near(aisle, grid)
-        rules.fixed[edges] = True
-        if aisle.one_way:
-            rules.barred[2 * edges + (sum(aisle.end) > sum(aisle.start))] = True
-    rules.one_way[:] = ~rules.fixed & (project.aisles.traffic == "one-way")
-    rules.capacity[:] = project.aisles.capacity or np.inf
-    return rules
+    return rules_on(project, 2 * grid.rows * grid.columns, lambda aisle: _edges_near(aisle, grid))
 
 
 def _edges_near(aisle: Aisle, grid: Grid) -> np.ndarray:

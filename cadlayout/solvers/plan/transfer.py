@@ -3,12 +3,11 @@
 from collections.abc import Collection
 from dataclasses import replace
 
-from cadlayout.geometry.belts import conveyor_surface
 from cadlayout.geometry.legal import legal_region
 from cadlayout.model import Layout, Project, Referee, Solution
 from cadlayout.search.budget import Budget
 from cadlayout.solvers import line
-from cadlayout.solvers.aisles.site import wanted_terminals
+from cadlayout.solvers.aisles.site import solids_of, wanted_terminals
 from cadlayout.solvers.aisles.stubs import StubFinder
 
 _LINES_TRIED = 6
@@ -62,11 +61,9 @@ def _served(project: Project) -> list[tuple[str, str]]:
 
 def _cut_off(project: Project, layout: Layout) -> int:
     """How many ports that stand still cannot be reached from the largest stretch of free floor."""
-    solids = [(m.footprint, m.clearance) for m in layout.machines if m.placed and not m.is_dock]
-    solids += [(conveyor_surface(project, conveyor), 0.0) for conveyor in layout.conveyors]
-    floor, bodies = project.plant.floor, [body for body, _ in solids]
-    legal = legal_region(floor, bodies, [gap for _, gap in solids], project.aisles.width)
-    finder = StubFinder(floor, bodies, legal, project.aisles)
+    floor, (solids, clearances) = project.plant.floor, solids_of(project, layout)
+    legal = legal_region(floor, solids, clearances, project.aisles.width)
+    finder = StubFinder(floor, solids, legal, project.aisles)
     main = max(range(len(finder.parts)), key=lambda part: finder.parts[part].area, default=0)
     pairs, visits = wanted_terminals(project, layout)
     ends = {end for end in (*visits, *(end for pair in pairs.values() for end in pair)) if end.machine.placed}
