@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import KW_ONLY, dataclass, field, replace
-from functools import cached_property
 from numbers import Real
 from typing import Any
 
@@ -12,6 +11,7 @@ from shapely.geometry.base import BaseGeometry
 from cadlayout.model.body import Body, Placement
 from cadlayout.model.congruence import rigid_move
 from cadlayout.model.errors import InputError, suggest
+from cadlayout.model.memory import WithMemory, remembered
 from cadlayout.model.port import Port, completed_port
 from cadlayout.model.sides import COMPASS, Depths, compass_name, margin_round, side_towards
 from cadlayout.model.tolerances import FLOAT_ERROR
@@ -22,7 +22,7 @@ _SERVICE_SIDES = ("service_front", "service_back", "service_left", "service_righ
 
 
 @dataclass(frozen=True)
-class Machine:
+class Machine(WithMemory):
     """A machine where it stands. Lengths are metres, and angles degrees anticlockwise.
 
     Move it with `moved`. Replacing its `footprint` with the same shape elsewhere does the same: its ports,
@@ -101,14 +101,14 @@ class Machine:
         x0, y0, x1, y1 = self.footprint.bounds
         return ((x0 + x1) / 2, (y0 + y1) / 2)
 
-    @cached_property
+    @remembered
     def operator_zone(self) -> BaseGeometry:
         """Where its operator stands. Empty if it has none."""
         if isinstance(self.operator, BaseGeometry):
             return self.operator
         return self._margin(Depths(front=self.operator))
 
-    @cached_property
+    @remembered
     def service_zone(self) -> BaseGeometry:
         """What stays free for maintenance. Empty if it has none."""
         if isinstance(self.service, BaseGeometry):

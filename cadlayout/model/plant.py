@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
-from functools import cached_property
 from numbers import Real
 
 import shapely
@@ -11,6 +10,7 @@ from shapely.geometry.base import BaseGeometry
 
 from cadlayout.model.errors import InputError, is_amount
 from cadlayout.model.layout import Aisle
+from cadlayout.model.memory import WithMemory, remembered
 from cadlayout.model.tolerances import SAME_POINT
 from cadlayout.model.transform import XY, Move
 
@@ -97,7 +97,7 @@ class Door:
 
 
 @dataclass(frozen=True)
-class Plant:
+class Plant(WithMemory):
     """The hall, in metres.
 
     Attributes:
@@ -157,12 +157,12 @@ class Plant:
         """The exits that an aisle of this width fits through."""
         return tuple(door for door in self.exits if door.width >= aisle_width - SAME_POINT)
 
-    @cached_property
+    @remembered
     def _door_spaces(self) -> tuple[BaseGeometry, ...]:
         """What stays free at each door: its swing, and its width times `door_depth` on each side."""
         return tuple(door._passage(self.door_depth).union(door.swing) for door in self.doors)
 
-    @cached_property
+    @remembered
     def _usable_floor(self) -> BaseGeometry:
         """Where machines may be put."""
         if not self.rooms:

@@ -4,7 +4,6 @@ import reprlib
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, field, fields, replace
-from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
 
@@ -17,6 +16,7 @@ from cadlayout.model.layout import Aisle, Conveyor, Layout
 from cadlayout.model.like import allocated_jobs, machines_by_name, members_of
 from cadlayout.model.loop import LoopError, LoopSettings
 from cadlayout.model.machine import Machine
+from cadlayout.model.memory import WithMemory, remembered
 from cadlayout.model.plant import Plant
 from cadlayout.model.reference import Reference
 from cadlayout.model.relation import Relation
@@ -51,7 +51,7 @@ def unplaced_dock(name: str) -> Machine:
 
 
 @dataclass(frozen=True)
-class Project:
+class Project(WithMemory):
     """All that a command needs: the hall, the machines, what moves between them, and the rules.
 
     A flow or a step may name like machines. `flows` and `jobs` then hold it allocated to single machines,
@@ -343,7 +343,7 @@ class Project:
                 groups.setdefault(machine.group, []).append(machine)
         return groups
 
-    @cached_property
+    @remembered
     def _carriers(self) -> dict[str | None, Carrier]:
         """By the `transport` of a flow or a route: its aisle width, its cost and its vehicles."""
         carriers = (carrier_of(each, self.aisles, self.vehicles) for each in (None, *self.transports))

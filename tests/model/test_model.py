@@ -1,4 +1,6 @@
+import copy
 import math
+import pickle
 
 import pytest
 from hypothesis import given
@@ -97,3 +99,17 @@ def test_bad_values_are_refused_where_they_are_given(make, named):
 def test_fixed_aisles_from_a_generator_can_be_read_twice():
     plant = Plant(HALL.floor, aisles=iter([Aisle((2, 8), (9, 8))]))
     assert len(list(plant.aisles)) == len(list(plant.aisles)) == 1
+
+
+def test_vars_holds_only_fields_after_zones_and_prices_were_used():
+    saw = Machine("Saw", box(2, 2, 6, 4), operator=1, front="north")
+    project = Project(
+        Plant(box(0, 0, 20, 12)), [saw, Machine("Mill", box(12, 2, 16, 4))], [Flow("Saw", "Mill")]
+    )
+    assert saw.operator_zone is saw.operator_zone
+    assert project.plant._usable_floor.area == 240
+    assert project._metre_price(project.flows[0]) == 1
+    for thing in (saw, project.plant, project):
+        assert type(thing)(**vars(thing)) == thing
+        assert pickle.loads(pickle.dumps(thing)) == thing == copy.copy(thing)
+    assert Machine(**vars(saw) | {"operator": 2}).operator_zone.area == 8
