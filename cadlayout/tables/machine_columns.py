@@ -4,21 +4,26 @@ The table is often an inventory, where "Operator", "Service", "Group" and "Qty" 
 So such a column is taken only on good evidence, or else with a warning.
 """
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 
 from cadlayout.model.units import METRES
+from cadlayout.tables.grid import Cell
 from cadlayout.tables.names import Names, folded
 from cadlayout.tables.records import Record, Table
 from cadlayout.tables.roles import Column, Holds, Role, Wording
 from cadlayout.tables.sizes import SIZE_ROLES, choose_sides
-from cadlayout.tables.values import DEGREES, own_unit
+from cadlayout.tables.values import DEGREES, is_amount, is_yes_or_no, own_unit
 
 SIDES = ("front", "back", "left", "right")
 PORTS = ("inlet", "outlet")
 DEPTHS = ("operator", "service", *(f"service_{side}" for side in SIDES))
 # No inventory has these, so a table with one of them was written with our meanings in mind.
 _OWN_ROLES = frozenset(("front", *DEPTHS[2:], *(f"{port}_side" for port in PORTS)))
+MAX_COPIES = 1000
+_YEAR = re.compile(r"(19|20)\d\d")
+_ROUND_MILLIMETRES = 50
 
 
 def _depth_role(name: str) -> Role:
@@ -79,6 +84,44 @@ def choose_columns(table: Table) -> None:
             table.set_aside("count", "it may count pieces, so each row is one machine")
         else:
             del columns["count"]
+    _set_aside_other_meanings(table)
+
+
+def _set_aside_other_meanings(table: Table) -> None:
+    """A column that is wrong in the same way throughout holds no slip, but something else."""
+    signs = (
+        ("front", _holds_answers, "it holds yes and no"),
+        ("front", _holds_numbers, "it holds numbers, and no north, east, south or west"),
+        ("count", _holds_large_numbers, f"all its numbers are over {MAX_COPIES:,}"),
+        ("service", _holds_years, "it holds years"),
+    )
+    for role, shows, reason in signs:
+        column = None if role in table.grid.settings.columns else table.columns.get(role)
+        if column and column.sample and not _states_depth(column, role) and shows(column.sample):
+            table.set_aside(role, reason)
+
+
+def _states_depth(column: Column, role: str) -> bool:
+    return role in DEPTHS and _states_length_unit(column)
+
+
+def _holds_answers(cells: Sequence[Cell]) -> bool:
+    # "n" alone is north.
+    return all(map(is_yes_or_no, cells)) and any(cell.text.casefold() != "n" for cell in cells)
+
+
+def _holds_numbers(cells: Sequence[Cell]) -> bool:
+    return all(map(is_amount, cells))
+
+
+def _holds_large_numbers(cells: Sequence[Cell]) -> bool:
+    return len(cells) > 1 and all(cell.text.isdecimal() and float(cell.text) > MAX_COPIES for cell in cells)
+
+
+def _holds_years(cells: Sequence[Cell]) -> bool:
+    """Round numbers, such as 2000, may be millimetres."""
+    are_years = all(_YEAR.fullmatch(cell.text) for cell in cells)
+    return are_years and any(int(cell.text) % _ROUND_MILLIMETRES for cell in cells)
 
 
 def _choose_names(table: Table) -> None:

@@ -11,7 +11,15 @@ from cadlayout.model.sides import COMPASS
 from cadlayout.model.units import METRES
 from cadlayout.tables.grid import Cell, Grid, filled
 from cadlayout.tables.headings import plain
-from cadlayout.tables.machine_columns import DEPTHS, PORTS, ROLES, SIDES, choose_columns, warn_of_shared_words
+from cadlayout.tables.machine_columns import (
+    DEPTHS,
+    MAX_COPIES,
+    PORTS,
+    ROLES,
+    SIDES,
+    choose_columns,
+    warn_of_shared_words,
+)
 from cadlayout.tables.names import Names, mentions_total
 from cadlayout.tables.records import NO_NAMES, CellReader, Record, Table
 from cadlayout.tables.roles import Wording
@@ -26,7 +34,6 @@ from cadlayout.tables.sizes import (
 from cadlayout.tables.units import unit_in_captions
 from cadlayout.tables.values import is_amount, yes_or_no
 
-_MAX_COPIES = 1000
 _NOTE = re.compile(r"[*†]|(notes?|source|legend|hinweis|stand|quelle|remarque|nota)\b.*:", re.IGNORECASE)
 _WORDS_OF_A_NOTE = 4
 _DIRECTIONS = {
@@ -238,9 +245,9 @@ def _count(record: Record) -> int:
     count = record.optional("count")
     if count is None:
         return 1
-    if not count.is_integer() or count > _MAX_COPIES:
+    if not count.is_integer() or count > MAX_COPIES:
         raise record["count"].error(
-            f'"{record["count"].text}" is no count of machines. Give a whole number up to {_MAX_COPIES:,}, '
+            f'"{record["count"].text}" is no count of machines. Give a whole number up to {MAX_COPIES:,}, '
             f"or write {record.table.grid.columns_line(count='')}."
         )
     if count > 1 and record.has("x"):

@@ -139,11 +139,14 @@ def _minutes(cell: Cell, clock: re.Match[str]) -> float:
     return float(hours) * MINUTES["h"] + float(minutes) + float(seconds) * MINUTES["s"]
 
 
+def is_yes_or_no(cell: Cell) -> bool:
+    return cell.text.casefold() in _YES + _NO
+
+
 def yes_or_no(cell: Cell) -> bool:
-    answer = cell.text.casefold()
-    if answer not in _YES + _NO:
+    if not is_yes_or_no(cell):
         raise cell.error(f'"{cell.text}" is neither yes nor no. Write yes or no, or leave the cell empty.')
-    return answer in _YES
+    return cell.text.casefold() in _YES
 
 
 @lru_cache(maxsize=REMEMBERED_TEXTS)

@@ -66,6 +66,11 @@ def drawn(tmp_path):
         "Fixed position,A1,B2",
         "Relocation cost,high,low",
         "Zona,norte,sur",
+        "Front,yes,no",
+        "Front,y,n",
+        "Front (mm),2400,1800",
+        "Count,4711,5020",
+        "Service,2019,2000",
     ],
 )
 def test_an_inventorys_other_columns_change_no_machine(loaded, column):
@@ -104,7 +109,20 @@ def test_a_depth_that_is_plainly_meant_gets_no_warning(loaded, text, line):
     assert [machine.operator for machine in project.machines] == [2, 1] and not project.warnings
 
 
-@pytest.mark.parametrize("column", ["Front,yes,no", "Count,4711,5020", "Service,2019,2021"])
+def test_a_front_of_n_is_north_and_a_depth_with_a_unit_is_no_year(loaded):
+    machines = loaded(with_column(with_column(MACHINES, "Front,n,N"), "Service (mm),2019,1980")).machines
+    assert [(each.front, each.service) for each in machines] == [
+        ("north", pytest.approx(2.019)),
+        ("north", pytest.approx(1.98)),
+    ]
+
+
+def test_a_column_that_the_project_file_names_is_not_set_aside(loaded):
+    with pytest.raises(InputError, match="no direction"):
+        loaded(with_column(MACHINES, "Front,yes,no"), {"machines": 'columns = { front = "Front" }'})
+
+
+@pytest.mark.parametrize("column", ["Front,north,yes", "Count,2,5020", "Service,2000,1950"])
 def test_a_refusal_of_a_new_column_says_how_to_turn_it_off(loaded, column):
     with pytest.raises(InputError, match=f'{column.split(",")[0].lower()} = ""'):
         loaded(with_column(MACHINES, column))
