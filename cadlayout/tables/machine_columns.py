@@ -22,7 +22,9 @@ DEPTHS = ("operator", "service", *(f"service_{side}" for side in SIDES))
 # No inventory has these, so a table with one of them was written with our meanings in mind.
 _OWN_ROLES = frozenset(("front", *DEPTHS[2:], *(f"{port}_side" for port in PORTS)))
 MAX_COPIES = 1000
-_YEAR = re.compile(r"(19|20)\d\d")
+# An export writes 2019.0 in a column that has empty cells.
+_WHOLE_NUMBER = re.compile(r"[0-9]+(\.0)?")
+_YEAR = re.compile(r"(19|20)[0-9]{2}(\.0)?")
 _ROUND_MILLIMETRES = 50
 
 
@@ -115,13 +117,14 @@ def _holds_numbers(cells: Sequence[Cell]) -> bool:
 
 
 def _holds_large_numbers(cells: Sequence[Cell]) -> bool:
-    return len(cells) > 1 and all(cell.text.isdecimal() and float(cell.text) > MAX_COPIES for cell in cells)
+    are_whole = all(_WHOLE_NUMBER.fullmatch(cell.text) for cell in cells)
+    return len(cells) > 1 and are_whole and all(float(cell.text) > MAX_COPIES for cell in cells)
 
 
 def _holds_years(cells: Sequence[Cell]) -> bool:
     """Round numbers, such as 2000, may be millimetres."""
     are_years = all(_YEAR.fullmatch(cell.text) for cell in cells)
-    return are_years and any(int(cell.text) % _ROUND_MILLIMETRES for cell in cells)
+    return are_years and any(float(cell.text) % _ROUND_MILLIMETRES for cell in cells)
 
 
 def _choose_names(table: Table) -> None:

@@ -70,7 +70,9 @@ def drawn(tmp_path):
         "Front,y,n",
         "Front (mm),2400,1800",
         "Count,4711,5020",
+        "Count,4711.0,5020.0",
         "Service,2019,2000",
+        "Service,2019.0,",
     ],
 )
 def test_an_inventorys_other_columns_change_no_machine(loaded, column):
