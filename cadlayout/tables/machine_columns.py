@@ -9,7 +9,6 @@ from collections import Counter
 from collections.abc import Sequence
 
 from cadlayout.model.units import METRES
-from cadlayout.tables.grid import Cell
 from cadlayout.tables.names import Names, folded
 from cadlayout.tables.records import Record, Table
 from cadlayout.tables.roles import Column, Holds, Role, Wording
@@ -99,31 +98,30 @@ def _set_aside_other_meanings(table: Table) -> None:
     )
     for role, shows, reason in signs:
         column = None if role in table.grid.settings.columns else table.columns.get(role)
-        if column and column.sample and not _states_depth(column, role) and shows(column.sample):
+        if column and column.sample and shows(column):
             table.set_aside(role, reason)
 
 
-def _states_depth(column: Column, role: str) -> bool:
-    return role in DEPTHS and _states_length_unit(column)
-
-
-def _holds_answers(cells: Sequence[Cell]) -> bool:
+def _holds_answers(column: Column) -> bool:
+    cells = column.sample
     # "n" alone is north.
     return all(map(is_yes_or_no, cells)) and any(cell.text.casefold() != "n" for cell in cells)
 
 
-def _holds_numbers(cells: Sequence[Cell]) -> bool:
-    return all(map(is_amount, cells))
+def _holds_numbers(column: Column) -> bool:
+    return all(map(is_amount, column.sample))
 
 
-def _holds_large_numbers(cells: Sequence[Cell]) -> bool:
+def _holds_large_numbers(column: Column) -> bool:
+    cells = column.sample
     are_whole = all(_WHOLE_NUMBER.fullmatch(cell.text) for cell in cells)
     return len(cells) > 1 and are_whole and all(float(cell.text) > MAX_COPIES for cell in cells)
 
 
-def _holds_years(cells: Sequence[Cell]) -> bool:
+def _holds_years(column: Column) -> bool:
     """Round numbers, such as 2000, may be millimetres."""
-    are_years = all(_YEAR.fullmatch(cell.text) for cell in cells)
+    cells = column.sample
+    are_years = all(_YEAR.fullmatch(cell.text) for cell in cells) and not _states_length_unit(column)
     return are_years and any(float(cell.text) % _ROUND_MILLIMETRES for cell in cells)
 
 
